@@ -1,0 +1,1 @@
+"""Solving networks, the reference solvers and the check."""

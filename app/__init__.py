@@ -1,0 +1,1 @@
+"""Translate fault trees into Bayesian networks, and check the result."""

@@ -1,0 +1,1 @@
+"""From a Network or a FailureModel to a file."""

@@ -1,0 +1,1 @@
+"""From a FailureModel to a Network, in small named passes."""
