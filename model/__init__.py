@@ -1,0 +1,1 @@
+"""The common graph and what it means, and the network, result and diagnostic types."""

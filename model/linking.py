@@ -1,0 +1,36 @@
+"""Dependencies and restrictions that a file lists as a gate's input."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from faultnet.model.elements import Dependency, Gate, GateKind, Restriction, RestrictionKind
+from faultnet.model.graph import FailureModel
+
+
+def detach_constraints(model: FailureModel) -> None:
+    """Take them out of the gates' inputs, in place. They act wherever they are defined.
+
+    A SEQ used as an event occurs when all its inputs have, so it becomes an AND beside a free SEQ.
+    """
+    if not model.all_of(Dependency) and not model.all_of(Restriction):
+        return
+    used = {model.top, *(name for e in model.elements.values() for name in e.references)}
+    for seq in model.all_of(Restriction):
+        if seq.kind is RestrictionKind.SEQ and seq.name in used:
+            model.add(replace(seq, name=model.unused_name(f"{seq.name}_order"), helper=True))
+            gate = Gate(seq.name, GateKind.AND, seq.inputs, label=seq.label, helper=seq.helper)
+            model.put(replace(gate, path=seq.path, position=seq.position))
+    for gate in model.all_of(Gate):
+        inputs = tuple(
+            name
+            for name in gate.inputs
+            if not isinstance(model.elements.get(name), Dependency | Restriction)
+        )
+        if inputs == gate.inputs:
+            continue
+        if not inputs and gate.kind is not GateKind.OR:
+            message = f"gate '{gate.name}' has only dependencies or restrictions as inputs"
+            model.log.error(message, gate.position, "they never occur, so give the gate an event")
+        else:
+            model.put(replace(gate, inputs=inputs))

@@ -1,0 +1,54 @@
+"""The choices that shape a network."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from faultnet.model.diagnostics import Log
+from faultnet.model.graph import FailureModel
+
+NetKind = Literal["interval", "2tbn"]
+Ties = Literal["split", "whole"]
+
+DEFAULT_INTERVALS = 10
+DEFAULT_STEPS = 1000
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Options:
+    """Each field is the flag of the same name. None leaves the choice to the model."""
+
+    time: float | None = None
+    net: NetKind | None = None
+    intervals: int = DEFAULT_INTERVALS
+    step: float | None = None
+    timed: bool = False
+    ties: Ties = "split"
+    exact: bool = False
+    unroll: bool = False
+
+    def __post_init__(self) -> None:
+        log = Log()
+        if self.time is not None and not 0 <= self.time < math.inf:
+            log.error(f"--time is {self.time:g}, but must be a finite number, 0 or more")
+        if self.step is not None and not 0 < self.step < math.inf:
+            log.error(f"--step is {self.step:g}, but must be a finite number above 0")
+        if self.intervals < 1:
+            log.error(f"--intervals is {self.intervals}, but must be 1 or more")
+        if self.net not in (None, "interval", "2tbn"):
+            log.error(f"--net is '{self.net}', but must be interval or 2tbn")
+        if self.ties not in ("split", "whole"):
+            log.error(f"--ties is '{self.ties}', but must be split or whole")
+        log.raise_errors()
+
+
+def mission_time(model: FailureModel, given: float | None, log: Log) -> float:
+    """The time given, else the file's, else the format's default, with a notice."""
+    if given is not None:
+        return float(given)
+    if model.mission_time is not None:
+        return float(model.mission_time)
+    log.notice(f"no mission time was given, so it is {model.default_time:g}; set it with --time")
+    return model.default_time

@@ -1,0 +1,22 @@
+"""A Network as a pyAgrum net, without a file in between."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from faultnet.model.network import Network
+
+
+def to_pyagrum(network: Network) -> Any:
+    import pyagrum
+
+    net = pyagrum.BayesNet(network.name)
+    for node in network.nodes.values():
+        net.add(pyagrum.LabelizedVariable(node.name, node.label, list(node.states)))
+    for node in network.nodes.values():
+        # pyAgrum varies the parent that was added first fastest.
+        for parent in reversed(node.parents):
+            net.addArc(parent, node.name)
+        net.cpt(node.name).fillWith(node.table.ravel().tolist())
+    return net

@@ -1,0 +1,108 @@
+"""Warnings where an answer rests on how failures at one instant are treated."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import combinations
+
+from faultnet.model.diagnostics import Log, listing
+from faultnet.model.elements import (
+    ORDER_KINDS,
+    BasicEvent,
+    Dependency,
+    DependencyKind,
+    Gate,
+    GateKind,
+    Restriction,
+    RestrictionKind,
+    operands_of,
+)
+from faultnet.model.graph import FailureModel
+from faultnet.model.spares import SpareModules
+from faultnet.model.traversal import postorder
+
+_START = ""  # The cause that events which are failed from the start have in common.
+
+
+class _Causes:
+    """What can make an element fail at the very instant at which it fails itself."""
+
+    def __init__(self, model: FailureModel) -> None:
+        self._model = model
+        self._forcing: dict[str, list[str]] = {}
+        for dependency in model.all_of(Dependency):
+            if dependency.kind is not DependencyKind.PDEP_PERSISTENT:
+                for name in dependency.dependents:
+                    self._forcing.setdefault(name, []).append(dependency.name)
+
+    def _direct(self, name: str) -> list[str]:
+        if name == _START:
+            return []
+        element = self._model[name]
+        if isinstance(element, Dependency):
+            return [element.trigger]
+        causes = [*operands_of(element), *self._forcing.get(name, ())]
+        law = element.law if isinstance(element, BasicEvent) else None
+        if law and not any(law.problems()) and law.is_lifetime and law.probability(0) > 0:
+            causes.append(_START)
+        return causes
+
+    def of(self, names: Iterable[str]) -> set[str]:
+        return set(postorder(names, self._direct))
+
+    def can_coincide(self, groups: Iterable[Iterable[str]], *, forced: bool = False) -> bool:
+        """Whether two groups share a cause; if `forced`, one that acts through a dependency."""
+        for first, second in combinations([self.of(group) for group in groups], 2):
+            if not forced and first & second:
+                return True
+            for one, other in ((first, second), (second, first)):
+                dependencies = [
+                    n for n in one if isinstance(self._model.elements.get(n), Dependency)
+                ]
+                if self.of(dependencies) & other:
+                    return True
+        return False
+
+
+def warn_of_simultaneity(model: FailureModel, modules: SpareModules, log: Log) -> None:
+    causes = _Causes(model)
+    forcing = bool(model.all_of(Dependency))
+    for gate in model.all_of(Gate):
+        if gate.kind is GateKind.SAND and not _may_all_coincide(model, causes, gate):
+            log.warn(
+                f"'{gate.name}' never occurs: its inputs have no common cause, and independent "
+                "failures are never simultaneous",
+                gate.position,
+            )
+        elif (
+            gate.kind in ORDER_KINDS
+            and forcing
+            and causes.can_coincide(([name] for name in gate.inputs), forced=True)
+        ):
+            log.warn(
+                f"a dependency can make inputs of '{gate.name}' fail at the same instant",
+                gate.position,
+                "they count as simultaneous; Storm lets the trigger fail first, and may differ",
+            )
+    for unit, gates in modules.users.items():
+        earlier = [gate.inputs[: gate.inputs.index(unit)] for gate in gates]
+        if len(gates) > 1 and causes.can_coincide(earlier):
+            log.warn(
+                f"{listing(gate.name for gate in gates)} can claim '{unit}' at the same instant",
+                gates[0].position,
+                "the gate that comes first in the file gets it",
+            )
+    for mutex in model.all_of(Restriction):
+        if mutex.kind is RestrictionKind.MUTEX and causes.can_coincide([n] for n in mutex.inputs):
+            log.warn(
+                f"inputs of '{mutex.name}' can be due to fail at the same instant",
+                mutex.position,
+                "the event that comes first in the file fails, and blocks the others",
+            )
+
+
+def _may_all_coincide(model: FailureModel, causes: _Causes, gate: Gate) -> bool:
+    # A SEQ releases a waiting failure at the instant of another, which no cause shows.
+    if model.all_of(Restriction) or not gate.inputs:
+        return True
+    return bool(set.intersection(*(causes.of([name]) for name in gate.inputs)))
