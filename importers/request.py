@@ -1,0 +1,48 @@
+"""What the user asks of an importer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from faultnet.model.diagnostics import InputError
+
+_BOOLEANS = {"true": 1.0, "on": 1.0, "yes": 1.0, "false": 0.0, "off": 0.0, "no": 0.0}
+
+
+class Overrides:
+    """The values of --set. An importer takes those of its parameters; the rest go to events."""
+
+    def __init__(self, values: Mapping[str, float | bool | str] | None = None) -> None:
+        self.values = {name: _number(name, value) for name, value in (values or {}).items()}
+        self.offered: set[str] = set()
+
+    def take(self, name: str) -> float | None:
+        """The value set for the parameter `name`, if any. Call it for every parameter."""
+        self.offered.add(name)
+        return self.values.get(name)
+
+    def left(self) -> dict[str, float]:
+        return {name: value for name, value in self.values.items() if name not in self.offered}
+
+
+def _number(name: str, value: float | bool | str) -> float:
+    try:
+        number = float(_BOOLEANS.get(str(value).strip().lower(), value))
+    except ValueError:
+        number = math.nan
+    if not math.isfinite(number):
+        raise InputError(f"--set {name}: '{value}' is not a number, true or false")
+    return number
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    top: str | None = None
+    root: str | None = None
+    overrides: Overrides = field(default_factory=Overrides)
+    default_probability: float | None = None
+    as_rates: bool = False
+    needs_data: bool = True
+    """False where only the logic is wanted, as for a drawing."""
