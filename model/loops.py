@@ -118,7 +118,9 @@ class _Loop:
             self.gates, lambda name: [n for n in self._inner(self.gates[name]) if n not in cuts]
         )
         values: dict[str, Term] = dict.fromkeys(cuts, self.bottom)
-        for _ in cuts:
+        # An order gate that comes to hold can start the settling afresh.
+        restarts = sum(gate.kind not in COHERENT_KINDS for gate in self.gates.values())
+        for _ in range(len(cuts) * (1 + restarts)):
             for name in order:
                 gate = self.gates[name]
                 values[name] = self._evaluate(gate, [values.get(n, n) for n in gate.inputs])
