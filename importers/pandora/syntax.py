@@ -59,12 +59,16 @@ def parse(
     try:
         tokens: Operation[Token] | Token = _parser(dialect).parse(text)  # type: ignore[assignment]
     except UnexpectedCharacters as error:
-        offset, found = error.pos_in_stream or 0, error.char
-        wants_operand = "NAME" in error.allowed
+        offset = error.pos_in_stream or 0
+        message, advice = _diagnosis(text, offset, error.char, "NAME" in error.allowed)
     except UnexpectedToken as error:
         found = "" if error.token.type == "$END" else str(error.token)
         offset = (error.token.start_pos or 0) if found else len(text.rstrip())
-        wants_operand = "NAME" in error.expected
+        message, advice = _diagnosis(text, offset, found, "NAME" in error.expected)
+    except _VoteError as error:
+        offset, minimum, count = error.args
+        message = f"the vote asks for {minimum} of {count} operand(s)"
+        advice = f"the number must be from 1 to {count}"
     else:
         dotted = _dotted_runs(text) if dialect is Dialect.PANDORA else {}
 
@@ -77,7 +81,6 @@ def parse(
 
         return substitute(tokens, name)
     line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
-    message, advice = _diagnosis(text, offset, found, wants_operand)
     place = locate(offset) if locate else _moved(start, line, column)
     raise InputError(message, place, f"{advice}\n{_excerpt(text, offset)}")
 
@@ -99,6 +102,10 @@ def _gate(kind: GateKind) -> Any:
     return staticmethod(lambda operands: Operation(kind, tuple(operands)))
 
 
+class _VoteError(Exception):
+    """Holds the vote's offset, its threshold and its number of operands."""
+
+
 class _Builder:
     """Called as each rule is reduced, so no tree is ever walked by recursion."""
 
@@ -108,7 +115,10 @@ class _Builder:
 
     @staticmethod
     def vote(children: list[Any]) -> Operation[Token]:
-        return Operation(GateKind.VOTE, tuple(children[1:]), int(children[0].split()[0]))
+        minimum, operands = int(children[0].split()[0]), tuple(children[1:])
+        if not 1 <= minimum <= len(operands):
+            raise _VoteError(children[0].start_pos, minimum, len(operands))
+        return Operation(GateKind.VOTE, operands, minimum)
 
 
 def _moved(start: Position | Locator | None, line: int, column: int) -> Position | None:
