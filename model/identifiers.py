@@ -36,7 +36,7 @@ def is_safe(name: str) -> bool:
 
 
 def made_safe(name: str, prefix: str = "n") -> str:
-    """The safe name nearest to `name`. `prefix` goes before one that starts badly.
+    """The safe name nearest to `name`. `prefix` goes before one that starts with a digit.
 
     >>> [made_safe(name) for name in ("Pump 1", "7up", "Défaut", "table")]
     ['Pump_1', 'n_7up', 'Defaut', 'table_']
@@ -46,8 +46,7 @@ def made_safe(name: str, prefix: str = "n") -> str:
     letters = unicodedata.normalize("NFKD", name.translate(_LETTERS_WITHOUT_BASE))
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     safe = "_".join(re.findall("[A-Za-z0-9]+", bare)) or prefix
-    if safe[0].isdigit() or safe.startswith("property"):
-        safe = f"{prefix}_{safe}"
+    safe = re.sub(r"\Aproperty", "Property", f"{prefix}_{safe}" if safe[0].isdigit() else safe)
     # The cut leaves room for a number that makes the name unique.
     safe = _HIDDEN_KEYWORD.sub(r"\g<0>_", safe)[: MAX_LENGTH - 10]
     return safe if is_safe(safe) else f"{safe}_"

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-if TYPE_CHECKING:
-    from faultnet.model.network import Network
+from faultnet.model.network import Network
+from faultnet.model.slices import two_slices
 
 
 def to_pyagrum(network: Network) -> Any:
+    """A two-slice net becomes its two plain slices, which `pyagrum.ktbn.KTBN.fromBN` takes."""
     import pyagrum
 
+    network = two_slices(network)
     net = pyagrum.BayesNet(network.name)
     for node in network.nodes.values():
         net.add(pyagrum.LabelizedVariable(node.name, node.label, list(node.states)))

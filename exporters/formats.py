@@ -1,0 +1,100 @@
+"""The table of output formats."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from faultnet.model.diagnostics import InputError, did_you_mean
+from faultnet.model.graph import FailureModel
+from faultnet.model.network import Network
+from faultnet.model.slices import slice_name
+
+
+@dataclass(frozen=True)
+class OutputFormat:
+    name: str
+    description: str
+    extension: str
+    module: str
+    """Holds `write(subject) -> Iterator[str]`. It is imported only when it is used."""
+    writes_network: bool = True
+    """If not, it writes the failure model itself."""
+    temporal: bool = False
+    """Whether it has a form of its own for a two-slice net. The others hold two plain slices."""
+
+    def write(self, subject: Network | FailureModel) -> Iterator[str]:
+        """The file's text in pieces, to be encoded as UTF-8."""
+        pieces: Iterator[str] = importlib.import_module(self.module).write(subject)
+        return pieces
+
+    def top_name(self, network: Network) -> str:
+        """The name of the top event's node in the file."""
+        plain_slices = network.kind == "2tbn" and not self.temporal
+        return slice_name(network.top, 1) if plain_slices else network.top
+
+
+_FORMATS = [
+    OutputFormat(
+        "bif",
+        "Bayesian Interchange Format (BayesiaLab, JavaBayes, pyAgrum, pgmpy)",
+        ".bif",
+        "faultnet.exporters.bif",
+    ),
+    OutputFormat(
+        "bif-javabayes",
+        "BIF 0.15 with quoted names, as JavaBayes writes it",
+        ".bif",
+        "faultnet.exporters.bif_javabayes",
+    ),
+    # pyAgrum's loadBN knows XMLBIF by this extension only.
+    OutputFormat(
+        "xmlbif",
+        "XMLBIF 0.3 (pyAgrum, JavaBayes, pgmpy, Weka)",
+        ".bifxml",
+        "faultnet.exporters.xmlbif",
+    ),
+    OutputFormat(
+        "xdsl",
+        "GeNIe and SMILE, with a temporal plate for a two-slice net",
+        ".xdsl",
+        "faultnet.exporters.xdsl",
+        temporal=True,
+    ),
+    OutputFormat(
+        "net",
+        "Hugin NET (Hugin, BayesiaLab, GeNIe, pyAgrum, pgmpy)",
+        ".net",
+        "faultnet.exporters.net",
+    ),
+    OutputFormat(
+        "oobn",
+        "Hugin class, with temporal clones for a two-slice net",
+        ".oobn",
+        "faultnet.exporters.oobn",
+        temporal=True,
+    ),
+    OutputFormat(
+        "yaml",
+        "The model itself in faultnet's own format",
+        ".yaml",
+        "faultnet.exporters.native",
+        writes_network=False,
+    ),
+    OutputFormat(
+        "dot",
+        "A drawing of the model for Graphviz",
+        ".dot",
+        "faultnet.exporters.dot",
+        writes_network=False,
+    ),
+]
+FORMATS = {entry.name: entry for entry in _FORMATS}
+
+
+def format_named(name: str) -> OutputFormat:
+    if name.lower() not in FORMATS:
+        hint = did_you_mean(name, FORMATS) or f"the formats are {', '.join(FORMATS)}"
+        raise InputError(f"'{name}' is not an output format", hint=hint)
+    return FORMATS[name.lower()]

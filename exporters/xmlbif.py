@@ -1,0 +1,46 @@
+"""XMLBIF 0.3, without the inline DTD that pyAgrum refuses."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from faultnet.exporters.labels import position_property, properties, xml_text
+from faultnet.exporters.rows import RowWriter
+from faultnet.model.header import header_lines
+from faultnet.model.identifiers import network_name
+from faultnet.model.network import Network, Node
+from faultnet.model.slices import two_slices
+
+# pgmpy wants exactly one in a property.
+_SYNTAX = re.compile("=")
+
+
+def write(network: Network) -> Iterator[str]:
+    flat = two_slices(network)
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n'
+    yield "".join(f"<!-- {line} -->\n" for line in header_lines(network, flat.top))
+    yield f'<BIF VERSION="0.3">\n<NETWORK>\n<NAME>{network_name(network.name)}</NAME>\n'
+    for node in flat.nodes.values():
+        yield _variable(node, flat)
+    rows = RowWriter()
+    for node in flat.nodes.values():
+        given = "".join([f"  <GIVEN>{parent}</GIVEN>\n" for parent in node.parents])
+        yield f"<DEFINITION>\n  <FOR>{node.name}</FOR>\n{given}  <TABLE>"
+        yield from rows.joined(node.table, "\n    ")
+        yield "</TABLE>\n</DEFINITION>\n"
+    yield "</NETWORK>\n</BIF>\n"
+
+
+def _variable(node: Node, network: Network) -> str:
+    texts = [
+        f"{key} = {xml_text(text)}" for key, text in properties(node, network, _SYNTAX).items()
+    ]
+    return (
+        f'<VARIABLE TYPE="nature">\n  <NAME>{node.name}</NAME>\n'
+        + "".join([f"  <OUTCOME>{state}</OUTCOME>\n" for state in node.states])
+        + "".join(
+            [f"  <PROPERTY>{text}</PROPERTY>\n" for text in (*texts, position_property(node))]
+        )
+        + "</VARIABLE>\n"
+    )
