@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
+
 from faultnet.model.identifiers import Namespace
+from faultnet.model.laws import Floats
 from faultnet.model.network import Node, Step
 from faultnet.model.traversal import postorder
 
@@ -18,6 +21,7 @@ def with_safe_names(nodes: Mapping[str, Node]) -> tuple[dict[str, Node], dict[st
 
     A user's name stays if it is legal. The other users' names choose next, and helpers last.
     """
+    nodes = _with_two_states_or_more(nodes)
     namespace = Namespace()
     names: dict[str, str] = {}
     for helpers in (False, True):
@@ -29,6 +33,30 @@ def with_safe_names(nodes: Mapping[str, Node]) -> tuple[dict[str, Node], dict[st
         for name in postorder(nodes, lambda name: nodes[name].parents)
     }
     return renamed, names
+
+
+def _with_two_states_or_more(nodes: Mapping[str, Node]) -> Mapping[str, Node]:
+    """BIF and NET readers refuse a node with one state, so it gets a second that it never takes."""
+    constants = {name for name, node in nodes.items() if len(node.states) == 1}
+    if not constants:
+        return nodes
+
+    def padded(name: str, parents: tuple[str, ...], table: Floats) -> Floats:
+        for axis, parent in enumerate(parents):
+            if parent in constants:
+                table = np.repeat(table, 2, axis)
+        return np.concatenate([table, 0 * table], axis=-1) if name in constants else table
+
+    return {
+        name: replace(
+            node,
+            states=(*node.states, "never") if name in constants else node.states,
+            table=padded(name, node.parents, node.table),
+            step=(step := node.step)
+            and replace(step, table=padded(name, step.parents + step.previous, step.table)),
+        )
+        for name, node in nodes.items()
+    }
 
 
 def _safe_states(states: tuple[str, ...]) -> tuple[str, ...]:

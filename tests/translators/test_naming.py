@@ -62,3 +62,12 @@ def test_the_first_state_is_ok_and_the_description_says_what_it_was():
     [renamed] = safely_named(pump)[0].values()
     assert renamed.states == ("ok", "ok_2", "s_2")
     assert renamed.description == "A pump (states: ok is 'new', ok_2 is 'ok', s_2 is '2')"
+
+
+def test_a_node_with_one_state_gets_a_second_that_it_never_takes():
+    constant = node("A", table=[1.0], states=("ok",), step=Step((), ("A",), np.ones((1, 1))))
+    nodes, _ = safely_named(constant, node("B", "A", [[0.3, 0.7]]))
+    assert nodes["A"].states == ("ok", "never")
+    assert nodes["A"].table.tolist() == [1, 0]
+    assert nodes["A"].step.table.tolist() == [[1, 0], [1, 0]]
+    assert nodes["B"].table.tolist() == [[0.3, 0.7], [0.3, 0.7]]
