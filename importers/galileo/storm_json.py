@@ -1,0 +1,194 @@
+"""Storm's JSON form of a dynamic fault tree, read as the Galileo statements that it stands for."""
+
+from __future__ import annotations
+
+import json
+import json.decoder
+import json.scanner
+import re
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from faultnet.importers.galileo.statements import (
+    EventStatement,
+    GateStatement,
+    StatementError,
+    Statements,
+)
+from faultnet.importers.galileo.tree import build
+from faultnet.importers.request import Request
+from faultnet.importers.source import Source
+from faultnet.model.diagnostics import InputError, Log, Position, listing
+from faultnet.model.graph import FailureModel
+
+_DISTRIBUTIONS = {
+    "exponential": {"rate": "lambda"},
+    "exp": {"rate": "lambda"},
+    "erlang": {"rate": "lambda", "phases": "phases"},
+    "weibull": {"rate": "rate", "shape": "shape"},
+    "lognormal": {"mean": "mean", "stddev": "stddev"},
+    "probability": {"prob": "prob"},
+    "const": {},
+}
+"""For each distribution, its keys and their Galileo attributes."""
+
+_LAW_KEYS = {"failed", *(key for keys in _DISTRIBUTIONS.values() for key in keys)}
+_OTHER_KEYS = {
+    *("id", "name", "type", "children", "voting", "inclusive", "probability"),
+    *("distribution", "dorm", "transient", "repair"),
+    # These serve Storm's editor and its reports.
+    *("relevant", "label", "parent", "compound", "repairable"),
+}
+
+
+class _Object(dict[str, Any]):
+    position: Position
+
+
+def read(sources: Sequence[Source], request: Request) -> FailureModel:
+    statements = Statements()
+    for source in sources:
+        _add_document(statements, _load(source, statements.log), source)
+    return build(statements, request)
+
+
+def _load(source: Source, log: Log) -> Any:
+    """The document, with the line of each object, and each number as its text."""
+    text = source.text(log)
+    line_ends = [match.start() for match in re.finditer("\n", text)]
+
+    def parse_object(place: tuple[str, int], *options: Any) -> tuple[_Object, int]:
+        pairs, end = json.decoder.JSONObject(place, *options)  # type: ignore[attr-defined]
+        result = _Object(pairs)
+        result.position = source.at(bisect_left(line_ends, place[1]) + 1)
+        if len(result) < len(pairs):
+            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+            log.error(f"the key '{key}' is given twice", result.position)
+        return result, end
+
+    decoder: Any = json.JSONDecoder(
+        object_pairs_hook=list, parse_float=str, parse_int=str, parse_constant=str
+    )
+    # Only the scanner that is written in Python lets an object learn its place.
+    decoder.parse_object = parse_object
+    decoder.scan_once = json.scanner.py_make_scanner(decoder)  # type: ignore[attr-defined]
+    try:
+        return decoder.decode(text)
+    except json.JSONDecodeError as error:
+        place = source.at(error.lineno, error.colno)
+        raise InputError(f"this is not valid JSON: {error.msg}", place) from error
+    except RecursionError as error:
+        raise InputError("the JSON is nested too deeply to be a tree", source.at(1)) from error
+
+
+def _add_document(statements: Statements, document: Any, source: Source) -> None:
+    log = statements.log
+    if not isinstance(document, _Object) or not isinstance(document.get("nodes"), list):
+        raise InputError("expected an object with a list of 'nodes'", source.at(1))
+    nodes = _nodes(document, log)
+    # Old files tell nodes of one name apart by their ids.
+    uses = Counter(data["name"] for data in nodes.values())
+    names = {
+        key: data["name"] if uses[data["name"]] == 1 else f"{data['name']}_{key}"
+        for key, data in nodes.items()
+    }
+    parameters = document.get("parameters") or []
+    if not isinstance(parameters, list | dict) or not all(isinstance(p, str) for p in parameters):
+        raise InputError("'parameters' must be a list of names", document.position)
+    statements.parameters.update(dict.fromkeys(parameters, document.position))
+    for key, data in nodes.items():
+        name = names[key]
+        try:
+            statement = _statement(name, data, names)
+        except StatementError as error:
+            log.error(f"'{name}': {error}", data.position, error.hint)
+            statement = EventStatement(name, data.position, {"prob": "0"})
+        statements.definitions.append(statement)
+        if unknown := [key for key in data if key not in _LAW_KEYS and key not in _OTHER_KEYS]:
+            log.warn(f"'{name}': Storm has no key {listing(unknown)}; it is ignored", data.position)
+    if (top := document.get("toplevel")) is not None:
+        if not isinstance(top, str) or top not in names:
+            log.error(f"'toplevel' is {top}, but no node has that id", document.position)
+            log.raise_errors()
+        statements.tops.setdefault(names[top], document.position)
+
+
+def _nodes(document: _Object, log: Log) -> dict[str, _Object]:
+    nodes: dict[str, _Object] = {}
+    for number, node in enumerate(document["nodes"], 1):
+        data = node.get("data") if isinstance(node, _Object) else None
+        if not isinstance(data, _Object):
+            place = node.position if isinstance(node, _Object) else document.position
+            log.error(f"node {number} has no 'data' object", place)
+        elif data.get("type") == "compound":
+            continue  # A box that the editor draws round other nodes.
+        elif missing := [key for key in ("id", "name", "type") if not _is_text(data.get(key))]:
+            log.error(f"node {number} needs {listing(missing)} as text", data.position)
+        elif nodes.setdefault(data["id"], data) is not data:
+            log.error(f"the id {data['id']} is used twice", data.position)
+    return nodes
+
+
+def _is_text(value: object) -> bool:
+    """JSON can spell half of a surrogate pair, which no file that we write could hold."""
+    return isinstance(value, str) and bool(value) and not re.search("[\ud800-\udfff]", value)
+
+
+def _text(data: _Object, key: str) -> str:
+    if not _is_text(data.get(key)):
+        raise StatementError(f"'{key}' must be given, as a number or a string")
+    return str(data[key]).strip()
+
+
+def _flag(data: _Object, key: str, default: bool | None) -> bool:
+    value = data.get(key, default)
+    if not isinstance(value, bool):
+        raise StatementError(f"'{key}' must be true or false")
+    return value
+
+
+def _statement(name: str, data: _Object, names: dict[str, str]) -> GateStatement | EventStatement:
+    keyword, children, value = data["type"], data.get("children") or [], None
+    if keyword in ("be", "be_exp"):
+        if children:
+            raise StatementError("a basic event cannot have children")
+        return EventStatement(name, data.position, _attributes(data))
+    if not isinstance(children, list):
+        raise StatementError("'children' must be a list of ids")
+    for child in children:
+        if not isinstance(child, str) or child not in names:
+            raise StatementError(f"no node has the id of its child {child}")
+    if keyword == "vot":
+        keyword += _text(data, "voting")
+    elif keyword in ("pand", "por") and not _flag(data, "inclusive", True):
+        keyword += "-excl"
+    elif keyword == "pdep":
+        value = _text(
+            data, "prob" if "prob" in data and "probability" not in data else "probability"
+        )
+    return GateStatement(name, data.position, keyword, tuple(names[c] for c in children), value)
+
+
+def _attributes(data: _Object) -> dict[str, str]:
+    if _flag(data, "transient", False):
+        raise StatementError(
+            "transient failures are not supported",
+            "Storm counts one only if it fails the top at once, which no law of ours can say",
+        )
+    distribution = _text(data, "distribution") if "distribution" in data else "exponential"
+    if distribution not in _DISTRIBUTIONS:
+        hint = f"the distributions are {', '.join(_DISTRIBUTIONS)}"
+        raise StatementError(f"'{distribution}' is not a distribution", hint)
+    attributes = {ours: _text(data, key) for key, ours in _DISTRIBUTIONS[distribution].items()}
+    if distribution == "const":
+        attributes["prob"] = "1" if _flag(data, "failed", None) else "0"
+    if "dorm" in data:
+        attributes["dorm"] = _text(data, "dorm")
+    if "repair" in data and data["repair"] not in ("0", "0.0", "", None):
+        raise StatementError(
+            "a repair rate is not supported in JSON, where Storm ignores it",
+            "remove it, or write the tree in Galileo with repair=",
+        )
+    return attributes
