@@ -1,0 +1,160 @@
+"""Builds one module's diagram with oxidd, in a fixed order and within a number of nodes."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+
+import numpy as np
+from oxidd.bdd import BDDFunction, BDDManager
+from oxidd.util import DDMemoryError
+
+from faultnet.analysis.references.bdd.diagram import Diagram
+from faultnet.analysis.references.bdd.formula import Chance, Formula, Op
+from faultnet.analysis.references.bdd.modules import Module
+from faultnet.model.laws import Floats
+
+_MAX_SWEEPS = 6
+"""How often the table of nodes may fill up. This bounds the time, as its size bounds memory."""
+
+
+class OutOfNodesError(Exception):
+    def __init__(self, gates_built: int) -> None:
+        self.gates_built = gates_built
+
+
+def new_manager(capacity: int) -> BDDManager:
+    # By default oxidd reserves 1 GiB for a worker that we never use, too much under `ulimit -v`.
+    given = os.environ.get("OXIDD_STACK_SIZE")
+    os.environ["OXIDD_STACK_SIZE"] = given or str(2**21)
+    try:
+        return BDDManager(capacity, capacity // 2, 1)
+    finally:
+        if given is None:
+            del os.environ["OXIDD_STACK_SIZE"]
+
+
+def _halvings(weights: Floats) -> Floats:
+    """A draw as a binary tree of choices: the chances at each fork, in the order of a heap."""
+    mass = np.zeros(1 << max(len(weights) - 1, 1).bit_length())
+    mass[: len(weights)] = weights
+    forks = []
+    while len(mass) > 1:
+        halves = mass.reshape(-1, 2)
+        mass = halves.sum(axis=1)
+        forks.append(halves / np.where(mass > 0, mass, 1)[:, None])
+    return np.concatenate(forks[::-1])
+
+
+class Construction:
+    """`known` has the chances of the module's variables, but for draws."""
+
+    def __init__(
+        self,
+        formula: Formula,
+        module: Module,
+        order: list[int],
+        known: Mapping[int, Chance],
+        manager: BDDManager,
+    ) -> None:
+        self.formula = formula
+        self.module = module
+        self.manager = manager
+        self.levels: dict[int, int] = {}
+        """The level of each variable; of a draw, the first of its levels."""
+        rows: list[Chance] = []
+        for term in order:
+            self.levels[term] = len(rows)
+            if formula.ops[term] is Op.DRAW:
+                rows.extend(_halvings(formula.weights[term]).tolist())
+            else:
+                rows.append(known[term])
+        self.level_chances = np.array(rows).reshape(-1, 2)
+        self.chances: dict[int, Chance] = {}
+        """Of each gate, once `run` is done."""
+        self._functions: dict[int, BDDFunction] = {}
+
+    def run(self) -> Diagram:
+        """Returns a diagram whose last root is the module. Raises OutOfNodesError."""
+        self.manager.add_vars(max(len(self.level_chances) - self.manager.num_vars(), 0))
+        operands = self.formula.operands
+        waiting = Counter(term for gate in self.module.gates for term in operands[gate])
+        sweeps = 0
+        try:
+            for built, gate in enumerate(self.module.gates):
+                function = self._attempt(gate)
+                if function is None and sweeps < _MAX_SWEEPS:
+                    sweeps += 1
+                    self._retire([term for term in self._functions if not waiting[term]])
+                    self.manager.gc()
+                    function = self._attempt(gate)
+                if function is None:
+                    raise OutOfNodesError(built)
+                self._functions[gate] = function
+                waiting.subtract(operands[gate])
+            diagram = self._retire(list(self._functions))
+        finally:
+            self._functions.clear()
+        assert diagram is not None
+        return diagram
+
+    def _retire(self, gates: list[int]) -> Diagram | None:
+        """Note the probabilities of `gates`, and let go of their nodes."""
+        if not gates:
+            return None
+        diagram = Diagram.of([self._functions.pop(gate) for gate in gates])
+        values = diagram.node_chances(self.level_chances)[diagram.roots]
+        self.chances.update(zip(gates, map(tuple, values.tolist()), strict=True))
+        return diagram
+
+    def _attempt(self, gate: int) -> BDDFunction | None:
+        try:
+            return self._function(gate)
+        except DDMemoryError:
+            return None
+
+    def _function(self, gate: int) -> BDDFunction:
+        op, operands = self.formula.ops[gate], self.formula.operands[gate]
+        if op is Op.ALL:
+            return self.manager.true()
+        if op is Op.OUTCOME:
+            return self._outcome(self.levels[operands[0]], self.formula.masks[gate].tolist())
+        inputs = [
+            self.manager.var(self.levels[term]) if term in self.levels else self._functions[term]
+            for term in operands
+        ]
+        if op is Op.NOT:
+            return ~inputs[0]
+        # From the bottom up, a wide gate over variables takes linear time.
+        inputs.sort(key=lambda function: -(function.node_level() or 0))
+        if op is Op.COUNT:
+            return self._count(inputs, *self.formula.ranges[gate])
+        combine = {Op.AND: BDDFunction.__and__, Op.OR: BDDFunction.__or__}.get(op)
+        result = self.manager.true() if op is Op.AND else self.manager.false()
+        for function in inputs:
+            result = combine(function, result) if combine else function ^ result
+        return result
+
+    def _count(self, inputs: list[BDDFunction], fewest: int, most: int) -> BDDFunction:
+        enough = self._at_least(inputs, fewest)
+        return enough if most == len(inputs) else enough & ~self._at_least(inputs, most + 1)
+
+    def _at_least(self, inputs: list[BDDFunction], wanted: int) -> BDDFunction:
+        reached = [self.manager.true()] + [self.manager.false()] * wanted
+        for seen, function in enumerate(inputs, 1):
+            hopeless = max(wanted - (len(inputs) - seen) - 1, 0)
+            for count in range(min(seen, wanted), hopeless, -1):
+                reached[count] = function.ite(reached[count - 1], reached[count])
+        return reached[wanted]
+
+    def _outcome(self, first_level: int, mask: list[bool]) -> BDDFunction:
+        true, false = self.manager.true(), self.manager.false()
+        width = 1 << max(len(mask) - 1, 1).bit_length()
+        row = [true if holds else false for holds in mask] + [false] * (width - len(mask))
+        while width := width // 2:
+            row = [
+                self.manager.var(first_level + width - 1 + fork).ite(high, low)
+                for fork, (low, high) in enumerate(zip(row[::2], row[1::2], strict=True))
+            ]
+        return row[0]

@@ -1,0 +1,125 @@
+"""Solves a formula module by module, looking for an order in which each diagram stays small."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from oxidd.bdd import BDDManager
+
+from faultnet.analysis.memory import available_memory
+from faultnet.analysis.references.bdd.construction import (
+    Construction,
+    OutOfNodesError,
+    new_manager,
+)
+from faultnet.analysis.references.bdd.diagram import Diagram
+from faultnet.analysis.references.bdd.formula import Chance, Formula, Op
+from faultnet.analysis.references.bdd.modules import Module, modules_of, variable_orders
+from faultnet.model.diagnostics import LimitError
+
+MAX_NODES = 2**24
+
+_BYTES_PER_NODE = 130
+"""In oxidd's tables and in our arrays together."""
+_FIRST_TRY = 2**15
+_ROUNDS = ((2**19, 4), (2**22, 2))
+"""A number of nodes, and how many of the most promising orders are tried within it."""
+_STACK_BYTES_PER_LEVEL = 512
+_LEVELS_ON_ANY_STACK = 1000
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class SolvedModule:
+    """For whoever wants more than probabilities, such as importance or cut sets."""
+
+    module: Module
+    diagram: Diagram | None
+    """Its last root is the module. None for a lone AND, OR or NOT over its variables."""
+    levels: dict[int, int]
+    """The level of each variable in the diagram."""
+
+
+class Solver:
+    def __init__(self, formula: Formula, max_nodes: int = MAX_NODES) -> None:
+        self.formula = formula
+        self.max_nodes = max_nodes
+        self.chances: dict[int, Chance] = dict(formula.chances)
+        """Of every term solved so far."""
+
+    def solve(self, terms: Sequence[int]) -> Iterator[SolvedModule]:
+        """Fill `chances` for `terms` and all below, one module at each step, inner ones first."""
+        everything = self.formula.add(Op.ALL, terms)
+        for module in modules_of(self.formula, everything):
+            if len(module.gates) == 1 and self._solve_directly(module.root):
+                if module.root != everything:
+                    yield SolvedModule(module, None, {})
+            else:
+                yield self._search(module)
+
+    def _solve_directly(self, gate: int) -> bool:
+        op, operands = self.formula.ops[gate], self.formula.operands[gate]
+        if op is Op.NOT:
+            self.chances[gate] = self.chances[operands[0]][::-1]
+        elif op in (Op.AND, Op.OR):
+            settles = op is Op.OR
+            still_open, settled = 1.0, 0.0
+            for operand in dict.fromkeys(operands):
+                settled += still_open * self.chances[operand][settles]
+                still_open *= self.chances[operand][not settles]
+            self.chances[gate] = (still_open, settled) if settles else (settled, still_open)
+        return op in (Op.NOT, Op.AND, Op.OR, Op.ALL)
+
+    @cached_property
+    def _small_manager(self) -> BDDManager:
+        """One for all small modules, as each manager starts threads."""
+        return new_manager(min(_FIRST_TRY, self.max_nodes))
+
+    def _search(self, module: Module) -> SolvedModule:
+        orders = variable_orders(self.formula, module)
+        first = next(orders)
+        if len(module.variables) < _LEVELS_ON_ANY_STACK:
+            try:
+                return self._build(module, first, self._small_manager)
+            except OutOfNodesError:
+                pass
+        limit = min(self.max_nodes, available_memory() // _BYTES_PER_NODE)
+        candidates = [first, *orders]
+        rounds = [(nodes, tries) for nodes, tries in _ROUNDS if nodes < limit]
+        for nodes, tries in [*rounds, (limit, 1 if rounds else len(candidates))]:
+            progress = []
+            for order in candidates[:tries]:
+                try:
+                    return self._build(module, order, new_manager(max(nodes, 16)))
+                except OutOfNodesError as error:
+                    progress.append(error.gates_built)
+            ranking = sorted(range(len(progress)), key=lambda index: -progress[index])
+            candidates = [candidates[index] for index in ranking]
+        raise LimitError(f"the model's decision diagram needs more than {limit:,} nodes")
+
+    def _build(self, module: Module, order: list[int], manager: BDDManager) -> SolvedModule:
+        construction = Construction(self.formula, module, order, self.chances, manager)
+        diagram = _with_stack_for(len(construction.level_chances), construction.run)
+        self.chances.update(construction.chances)
+        return SolvedModule(module, diagram, construction.levels)
+
+
+def _with_stack_for(levels: int, work: Callable[[], Result]) -> Result:
+    """oxidd recurses once for each level, and would crash the process on a small stack."""
+    if levels <= _LEVELS_ON_ANY_STACK:
+        return work()
+    mebibytes = 8 + math.ceil(levels * _STACK_BYTES_PER_LEVEL / 2**20)
+    with ThreadPoolExecutor(1) as executor:
+        before = threading.stack_size(mebibytes * 2**20)
+        try:
+            future = executor.submit(work)
+        finally:
+            threading.stack_size(before)
+        return future.result()
