@@ -28,6 +28,8 @@ class Options:
     ties: Ties = "split"
     exact: bool = False
     unroll: bool = False
+    effort: int = 1
+    tolerance: float | None = None
 
     def __post_init__(self) -> None:
         log = Log()
@@ -37,6 +39,10 @@ class Options:
             log.error(f"--step is {self.step:g}, but must be a finite number above 0")
         if self.intervals < 1:
             log.error(f"--intervals is {self.intervals}, but must be 1 or more")
+        if self.tolerance is not None and not 0 < self.tolerance < 1:
+            log.error(f"--tolerance is {self.tolerance:g}, but must be between 0 and 1")
+        if self.effort < 0:
+            log.error(f"--effort is {self.effort}, but must be 0 or more")
         if self.net not in (None, "interval", "2tbn"):
             log.error(f"--net is '{self.net}', but must be interval or 2tbn")
         if self.ties not in ("split", "whole"):

@@ -1,0 +1,132 @@
+"""Interval nets, in which a node holds the interval of its failure. See docs/interval.md."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+
+from faultnet.model.diagnostics import InputError, listing
+from faultnet.model.elements import Element, Gate, GateKind, states_of
+from faultnet.model.graph import FailureModel
+from faultnet.model.loops import unroll_loops
+from faultnet.model.options import Options
+from faultnet.model.traversal import cyclic_parts, postorder
+from faultnet.translators.builder import NetBuilder
+from faultnet.translators.interval.lowering import lower
+from faultnet.translators.interval.profiles import Profiles
+from faultnet.translators.interval.program import Program
+from faultnet.translators.interval.scales import Scale, scales_of, timed_terms
+from faultnet.translators.interval.tables import Tables, size_of
+from faultnet.translators.interval.terms import Choice, Comparison, InexpressibleError, Lifetime
+from faultnet.translators.interval.ties import open_comparisons
+from faultnet.translators.interval.votes import expand_vote
+from faultnet.translators.logic import add_logic
+from faultnet.translators.shape import shape
+
+__all__ = ["InexpressibleError", "add_intervals", "check_expressible"]
+
+
+def add_intervals(builder: NetBuilder, model: FailureModel, time: float, options: Options) -> bool:
+    """Add the nodes that the builder lacks, and return whether they are discretised.
+
+    A variable that has a node already must be a leaf of `model`, and only under `--timed` can its
+    time matter. Raises InexpressibleError before any node is added.
+    """
+    given = set(builder.nodes)
+    variables = [name for name, element in model.elements.items() if states_of(element)]
+    asked = variables if options.timed else []
+    program = _program(model, builder.helper_name, variables)
+    _expand_timed_votes(program, model, asked)
+    if options.ties == "split":
+        open_comparisons(program)
+    terms = _used(program.terms, variables)
+
+    def scales_in(terms: FailureModel) -> dict[str, Scale]:
+        known = {
+            name: Scale(options.intervals, "t0" in builder.nodes[name].states)
+            for name in asked
+            if name in given
+        }
+        return scales_of(terms, asked, options.intervals, known)
+
+    scales = scales_in(terms)
+    sizes = {name: size_of(term, scales) for name, term in terms.elements.items()}
+    shaped = shape(terms, {n: size for n, size in sizes.items() if size != 2}, options.effort)
+    builder.model.log.extend(shaped.log)
+    scales = scales_in(shaped)
+    order = postorder(shaped.elements, lambda name: shaped[name].references)
+    new = [shaped[name] for name in order if name not in given]
+    _make_room(builder, shaped, new, scales)
+
+    tables = Tables(builder, shaped, scales, Profiles(terms, time, options.intervals), options.ties)
+    for term in filter(tables.holds, new):
+        tables.add(term)
+    add_logic(builder, (term for term in new if not tables.holds(term)))
+    return any(_is_discretised(term, scales) for term in new)
+
+
+def check_expressible(model: FailureModel) -> None:
+    """Raise InexpressibleError if intervals cannot hold the model."""
+    variables = [name for name, element in model.elements.items() if states_of(element)]
+    _expand_timed_votes(_program(model, NetBuilder(model).helper_name, variables), model, [])
+
+
+def _program(model: FailureModel, reserve: Callable[[str], str], variables: list[str]) -> Program:
+    program = Program(reserve)
+    lower(model, program)
+    terms = program.terms = _used(program.terms, variables)
+    unroll_loops(terms)
+    for part in cyclic_parts(terms.elements, lambda name: terms[name].references):
+        names = [name for name in part if name in model] or _rival_gates(model)
+        raise InexpressibleError("claims, clocks or orders that depend on each other", names)
+    return program
+
+
+def _rival_gates(model: FailureModel) -> list[str]:
+    gates = model.all_of(Gate)
+    return [gate.name for gate in gates if gate.kind is GateKind.SPARE and len(gate.inputs) > 2]
+
+
+def _used(terms: FailureModel, variables: list[str]) -> FailureModel:
+    used = postorder(variables, lambda name: terms[name].references)
+    return terms.with_elements(map(terms.__getitem__, used))
+
+
+def _expand_timed_votes(program: Program, model: FailureModel, asked: list[str]) -> None:
+    timed = [program[name] for name in timed_terms(program.terms, asked)]
+    if untimed := [term.name for term in timed if not _has_time(term)]:
+        names = [name for name in untimed if name in model] or untimed
+        if asked:
+            raise InputError(
+                f"--timed needs a failure time for every node, and {listing(names)} has none",
+                model[names[0]].position if names[0] in model else None,
+                "leave out --timed, and translate once for each --time",
+            )
+        raise InexpressibleError("a table whose timing matters", names)
+    for term in timed:
+        if isinstance(term, Gate) and term.kind is GateKind.VOTE:
+            expand_vote(program, term)
+
+
+def _has_time(term: Element) -> bool:
+    if isinstance(term, Gate):
+        return term.kind in (GateKind.AND, GateKind.OR, GateKind.VOTE)
+    return isinstance(term, Choice) or (isinstance(term, Lifetime) and term.law.is_lifetime)
+
+
+def _make_room(
+    builder: NetBuilder, terms: FailureModel, new: list[Element], scales: Mapping[str, Scale]
+) -> None:
+    """Refuse a net past the limit before any of its tables is made."""
+    entries = {
+        term.name: math.prod(size_of(terms[n], scales) for n in {term.name, *term.references})
+        for term in new
+    }
+    if entries:
+        builder.make_room(max(entries, key=entries.__getitem__), [sum(entries.values())])
+
+
+def _is_discretised(term: Element, scales: Mapping[str, Scale]) -> bool:
+    if isinstance(term, Comparison):
+        return term.left != term.right and term.left in scales and term.right in scales
+    return isinstance(term, Lifetime) and any(name in scales for name in term.references)
