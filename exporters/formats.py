@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import PurePath
 
 from faultnet.model.diagnostics import InputError, did_you_mean
 from faultnet.model.graph import FailureModel
@@ -98,3 +99,13 @@ def format_named(name: str) -> OutputFormat:
         hint = did_you_mean(name, FORMATS) or f"the formats are {', '.join(FORMATS)}"
         raise InputError(f"'{name}' is not an output format", hint=hint)
     return FORMATS[name.lower()]
+
+
+def format_for(path: PurePath) -> OutputFormat:
+    """The format that the file's extension names."""
+    suffix = path.suffix.lower()
+    for entry in FORMATS.values():
+        if suffix in (entry.extension, f".{entry.name}"):
+            return entry
+    message = f"the name '{path.name}' does not tell the output format"
+    raise InputError(message, hint=f"name it with --to: {', '.join(FORMATS)}")

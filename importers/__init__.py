@@ -2,15 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import os
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from faultnet.importers.completion import complete
-from faultnet.importers.formats import InputFormat, detect, format_named
+from faultnet.importers.formats import FORMATS, InputFormat, detect, format_named
 from faultnet.importers.request import Request
 from faultnet.importers.source import Source
-from faultnet.model.diagnostics import InputError
-from faultnet.model.graph import FailureModel, SourceFile
+from faultnet.model.diagnostics import InputError, Position
+from faultnet.model.graph import FailureModel
+
+
+def read_sources(
+    paths: Iterable[str | os.PathLike[str]], format_name: str | None = None
+) -> list[Source]:
+    """The files, each once. A folder stands for the model files in and below it."""
+    files: dict[str, str | os.PathLike[str]] = {}
+    for path in paths:
+        for file in _files_in(Path(path), format_name) if Path(path).is_dir() else [path]:
+            files.setdefault(os.path.realpath(file), file)
+    return [Source.read(file) for file in files.values()]
+
+
+def _files_in(folder: Path, format_name: str | None) -> list[Path]:
+    """Only languages whose models are laid out as projects are read by the folder."""
+    entries = [format_named(format_name)] if format_name else FORMATS.values()
+    wanted = [e for entry in entries if format_name or entry.in_folders for e in entry.extensions]
+    found = sorted(p for p in folder.rglob("*") if p.suffix.lower() in wanted and p.is_file())
+    if not found:
+        message = f"this folder holds no {' or '.join(wanted)} file"
+        raise InputError(
+            message, Position(str(folder)), "name the files, or their format with --from"
+        )
+    return found
 
 
 def import_model(
@@ -23,7 +48,7 @@ def import_model(
     entry = format_named(format_name) if format_name else _common_format(sources)
     model = entry.read(sources, request)
     model.name = model.name or Path(sources[0].name).stem.strip("<>")
-    given = (SourceFile(source.name, source.sha256) for source in sources)
+    given = (source.record for source in sources)
     model.sources = tuple(dict.fromkeys([*given, *model.sources]))
     complete(model, request)
     return model

@@ -23,6 +23,8 @@ class InputFormat:
     xml_roots: tuple[str, ...] = ()
     signature: str = ""
     """A pattern that the start of a file that is not XML matches."""
+    in_folders: bool = False
+    """Whether a folder stands for the files of this format in it."""
 
     def read(self, sources: Sequence[Source], request: Request) -> FailureModel:
         """The model as the files give it, with any errors in its log and not yet validated."""
@@ -51,6 +53,32 @@ _FORMATS = [
         (".dft", ".gal"),
         "faultnet.importers.galileo",
         signature=r'(?im)(?:^|;|\*/)[ \t]*toplevel(?:\s+[^\s:;]+|\s*"[^"\n]*")\s*;',
+    ),
+    InputFormat(
+        "yaml",
+        "faultnet's own YAML: trees, components, reliability graphs and architectures",
+        (".yaml", ".yml"),
+        "faultnet.importers.native",
+        signature=r"""(?m)(?:^|\A\s*\{\s*)["']?(?:top|mission_time|events|gates|components"""
+        r"""|architecture|reliability_graph)["']?[ \t]*:[\s{\["]""",
+    ),
+    InputFormat(
+        "hiphops",
+        "HiP-HOPS model, archive or results",
+        (".hipx",),
+        "faultnet.importers.hiphops",
+        # The last is Simulink's own XML, which this importer refuses with advice.
+        xml_roots=("Model", "HiP-HOPS_Results", "ModelInformation"),
+        signature=r"\APK\x03\x04",
+    ),
+    InputFormat(
+        "aadl",
+        "AADL with the Error Model Annex (EMV2)",
+        (".aadl",),
+        "faultnet.importers.aadl",
+        signature=r"(?is)\A(?:\s|--[^\n]*+)*+(?:package\s+[\w:]+(?:\s|--[^\n]*+)++(?:public|private)"
+        r"\s++(?!import\b)|property\s+set\s)",
+        in_folders=True,
     ),
 ]
 FORMATS = {entry.name: entry for entry in _FORMATS}

@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 
 from faultnet.model.diagnostics import InputError, LimitError, Log, Position
+from faultnet.model.graph import SourceFile
 
 MAX_FILE_BYTES = 512 * 2**20
 
@@ -58,13 +59,17 @@ class Source:
     def sha256(self) -> str:
         return hashlib.sha256(self.data).hexdigest()
 
+    @property
+    def record(self) -> SourceFile:
+        return SourceFile(self.name, self.sha256, self.path and self.path.absolute())
+
     @cached_property
     def marked_encoding(self) -> str | None:
         """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
         for mark, encoding in _MARKS:
             if self.data.startswith(mark):
                 return encoding
-        head = self.data[:200]
+        head = b"" if self.data.startswith(b"PK\x03\x04") else self.data[:200]
         for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
             if head[offset::2].count(0) > len(head) / 4:
                 return encoding

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TypeVar
 
 from faultnet.model.diagnostics import Log
@@ -25,6 +26,8 @@ AnyElement = TypeVar("AnyElement", bound=Element)
 class SourceFile:
     name: str
     sha256: str
+    path: Path | None = field(default=None, compare=False)
+    """Absolute, so that no output can replace the file."""
 
 
 @dataclass(repr=False)
