@@ -19,6 +19,7 @@ from faultnet.model.elements import (
     Gate,
     RepairBox,
     Restriction,
+    TableGate,
     states_of,
 )
 from faultnet.model.graph import FailureModel
@@ -98,26 +99,32 @@ def _is_dynamic_gate(element: Element) -> bool:
     return isinstance(element, Gate) and element.kind in DYNAMIC_KINDS
 
 
-def _can_recover(element: Element) -> bool:
+def can_recover(element: Element) -> bool:
     repaired = isinstance(element, BasicEvent) and element.repair_rate > 0
     return repaired or isinstance(element, Component | RepairBox)
 
 
-def _with_memory(model: FailureModel, causes: Mapping[str, list[str]]) -> Iterator[str]:
-    """The elements whose value does not follow from the present values of others."""
+def recovering(model: FailureModel, causes: Mapping[str, list[str]]) -> set[str]:
+    """The elements that may stop holding once they have held. `causes` is from `influences`."""
     effects: dict[str, list[str]] = {name: [] for name in causes}
     for name, its_causes in causes.items():
         for cause in its_causes:
             effects[cause].append(name)
-    sources = [name for name, element in model.elements.items() if _can_recover(element)]
-    recovering = set(postorder(sources, effects.__getitem__))
+    # A table need not be monotone, so it can recover as its inputs fail.
+    sources = [n for n, e in model.elements.items() if can_recover(e) or isinstance(e, TableGate)]
+    return set(postorder(sources, effects.__getitem__))
+
+
+def _with_memory(model: FailureModel, causes: Mapping[str, list[str]]) -> Iterator[str]:
+    """The elements whose value does not follow from the present values of others."""
+    may_recover = recovering(model, causes)
     for name, element in model.elements.items():
-        if _is_dynamic_gate(element) or _can_recover(element) or isinstance(element, Restriction):
+        if _is_dynamic_gate(element) or can_recover(element) or isinstance(element, Restriction):
             yield name
         if isinstance(element, RepairBox):
             yield from element.covered
         elif isinstance(element, Dependency):
-            yield from _remembering_dependents(model, element, element.trigger in recovering)
+            yield from _remembering_dependents(model, element, element.trigger in may_recover)
 
 
 def _remembering_dependents(

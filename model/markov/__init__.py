@@ -1,0 +1,1 @@
+"""The Markov chain of a group, and the joint distribution of its variables over time."""

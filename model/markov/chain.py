@@ -1,0 +1,167 @@
+"""The reachable states of a group and the transitions between them, a frontier at a time."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from faultnet.model.diagnostics import LimitError
+from faultnet.model.graph import FailureModel
+from faultnet.model.laws import Floats
+from faultnet.model.markov.layout import Indices, Layout, Mask, States
+from faultnet.model.markov.moves import Clock, Mover, starts
+from faultnet.model.markov.relevance import Relevance
+
+MAX_STATES = 1_000_000
+_TRANSITIONS_PER_STATE = 30  # With the limit on states, this bounds the time of a refusal.
+_SLOTS_PER_STATE = 300  # And this, where the states are wide.
+_BATCH_CELLS = 8_000_000
+
+Words = NDArray[np.uint64]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Chain:
+    """A continuous-time Markov chain. Transitions are sorted by target, and none is a loop."""
+
+    values: States
+    """For each state, the index of the state of each observed variable."""
+    initial: Floats
+    sources: Indices
+    targets: Indices
+    rates: Floats
+    clock_of: Indices
+    """For each transition: 0 if its rate is constant, else one more than its index in `clocks`."""
+    clocks: tuple[Clock, ...]
+
+    def __len__(self) -> int:
+        return len(self.initial)
+
+
+def explore(
+    model: FailureModel,
+    observed: Sequence[str],
+    *,
+    stops: Sequence[str] = (),
+    clocked: tuple[str, ...] = (),
+    limit: int = MAX_STATES,
+) -> Chain:
+    """The chain of a model that holds all the causes of its elements, as seen through `observed`.
+
+    Once one of `stops` holds, the values of the others may be stale. The failures of the events
+    in `clocked` are marked by a clock of their own. Raises LimitError past `limit` states.
+    """
+    layout = Layout(model)
+    mover, found = Mover(layout, clocked), _Found(layout, observed, stops, limit)
+    first = starts(layout)
+    first_numbers = found.number(first.now)
+    pieces = []
+    done = work = 0
+    while found.frontier:
+        states = found.frontier.popleft()
+        sources, reached, rates, clocks = mover.successors(
+            states, found.relevance.can_matter(states)
+        )
+        sources, targets = sources + done, found.number(reached)
+        moves = sources != targets
+        pieces.append((sources[moves], targets[moves], rates[moves], clocks[moves]))
+        done += states.shape[1]
+        work += len(sources) * max(len(layout.sizes), _SLOTS_PER_STATE)
+        if work > limit * _TRANSITIONS_PER_STATE * _SLOTS_PER_STATE:
+            raise LimitError(f"its Markov chain has too many transitions for {limit:,} states")
+    sources, targets, rates, clocks = (np.concatenate(part) for part in zip(*pieces, strict=True))
+    order = np.argsort(targets, kind="stable")
+    return Chain(
+        np.concatenate(found.values),
+        np.bincount(first_numbers, first.weight, done).astype(np.float64),
+        sources[order],
+        targets[order],
+        rates[order],
+        clocks[order],
+        tuple(mover.clocks),
+    )
+
+
+class _Found:
+    """Numbers the states in the order in which they are met, and queues the new ones."""
+
+    def __init__(
+        self, layout: Layout, observed: Sequence[str], stops: Sequence[str], limit: int
+    ) -> None:
+        self.relevance = Relevance(layout, observed, stops)
+        self.frontier: deque[States] = deque()
+        self.values: list[States] = []
+        self._observed = [layout.value[name] for name in observed]
+        self._limit = limit
+        moves = 1 + len(layout.events) + sum(len(c.transitions) for c in layout.components)
+        self._batch = max(1, _BATCH_CELLS // (moves * len(layout.sizes)))
+        self._hashes: Words = np.zeros(0, np.uint64)
+        self._numbers: Indices = np.zeros(0, np.intp)
+        self._words: Words | None = None
+
+    def number(self, states: States) -> Indices:
+        words = _pack(self.relevance.digits(states), states.shape[1])
+        hashes, first, inverse = np.unique(_hash(words), return_index=True, return_inverse=True)
+        places = np.searchsorted(self._hashes, hashes)
+        known = places < len(self._hashes)
+        known[known] = self._hashes[places[known]] == hashes[known]
+        count, new = len(self._hashes), np.flatnonzero(~known)
+        if count + len(new) > self._limit:
+            raise LimitError(f"its Markov chain has more than {self._limit:,} states")
+        numbers = np.empty(len(hashes), np.intp)
+        numbers[known] = self._numbers[places[known]]
+        numbers[new] = np.arange(count, count + len(new))
+        self._hashes = np.insert(self._hashes, places[new], hashes[new])
+        self._numbers = np.insert(self._numbers, places[new], numbers[new])
+        self._confirm(words, first[new], numbers[inverse], count)
+        self._queue(states.take(first[new], axis=1))
+        return numbers[inverse]
+
+    def _confirm(self, words: Words, new: Indices, numbers: Indices, count: int) -> None:
+        """A hash must never merge two states, however unlikely that is."""
+        if len(words) == 1:
+            return
+        if self._words is None:
+            self._words = np.empty((0, len(words)), np.uint64)
+        if count + len(new) > len(self._words):
+            self._words = np.resize(self._words, (2 * (count + len(new)), len(words)))
+        self._words[count : count + len(new)] = words.T[new]
+        if not np.array_equal(self._words[numbers], words.T):
+            raise LimitError("two states of its Markov chain have the same hash")
+
+    def _queue(self, states: States) -> None:
+        self.values.append(states[self._observed].T)
+        if self.frontier and self.frontier[-1].shape[1] < self._batch:
+            states = np.concatenate([self.frontier.pop(), states], axis=1)
+        for start in range(0, states.shape[1], self._batch):
+            self.frontier.append(states[:, start : start + self._batch])
+
+
+def _pack(digits: Iterable[tuple[States | Mask, int]], count: int) -> Words:
+    """The digits of each state as 64-bit words, a row for each word."""
+    bits: list[States | Mask] = []
+    for digit, size in digits:
+        width = (size - 1).bit_length()
+        bits += [digit] if width == 1 else [(digit >> place) & 1 for place in range(width)]
+    packed = np.zeros((-(-len(bits) // 64) * 8, count), np.uint8)
+    padded = np.zeros((len(packed) * 8, count), np.uint8)
+    padded[: len(bits)] = bits
+    for place in range(8):
+        packed += padded[place::8] * np.uint8(1 << place)
+    return np.ascontiguousarray(packed.T).view("<u8").T
+
+
+def _hash(words: Words) -> Words:
+    """One word for each state; the word itself if there is only one."""
+    mixed: Words = words[0].copy()
+    for word in words[1:]:
+        for _ in range(2):
+            mixed ^= mixed >> np.uint64(31)
+            mixed *= np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+        mixed += word
+    return mixed

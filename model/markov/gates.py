@@ -1,0 +1,108 @@
+"""The gates of many states at once, from the basic events and the states of an instant before."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from faultnet.model.elements import Gate, GateKind, StateEvent, TableGate, states_of
+from faultnet.model.markov.layout import Layout, Mask, States
+
+
+def evaluate(layout: Layout, before: States, now: States) -> None:
+    """Set every gate of `now`. All that differs from `before` counts as simultaneous."""
+    for slot in layout.unit.values():
+        now[slot] = before[slot]
+    for element in layout.logic:
+        if isinstance(element, TableGate):
+            now[layout.value[element.name]] = _look_up(layout, element, now)
+            continue
+        if isinstance(element, Gate):
+            holds = _GATES[element.kind](layout, element, before, now)
+        else:
+            assert isinstance(element, StateEvent)
+            states = states_of(layout.model[element.variable])
+            failed = np.array([state in element.failed_states for state in states])
+            holds = failed[now[layout.value[element.variable]]]
+        if element.name in layout.forced:
+            holds = holds | (now[layout.forced[element.name]] != 0)
+        now[layout.value[element.name]] = holds
+
+
+def _inputs(layout: Layout, gate: Gate, states: States) -> Mask:
+    failed: Mask = states[[layout.value[name] for name in gate.inputs]] != 0
+    return failed
+
+
+def _look_up(layout: Layout, table: TableGate, now: States) -> States:
+    row = np.zeros(now.shape[1], np.intp)
+    for name in table.inputs:
+        row = row * layout.sizes[layout.value[name]] + now[layout.value[name]]
+    outcomes: States = np.argmax(table.rows, axis=1)
+    return outcomes[row]
+
+
+def _count(layout: Layout, gate: Gate, before: States, now: States) -> Mask:
+    needed = {GateKind.OR: 1, GateKind.AND: len(gate.inputs)}.get(gate.kind, gate.minimum)
+    holds: Mask = _inputs(layout, gate, now).sum(axis=0, dtype=np.int32) >= needed
+    return holds
+
+
+def _in_order(layout: Layout, gate: Gate, before: States, now: States) -> Mask:
+    was, failed = _inputs(layout, gate, before), _inputs(layout, gate, now)
+    holds: Mask = failed[0]
+    for right in range(1, len(gate.inputs)):
+        slot, left = layout.in_order[gate.name, right], right - 1
+        fresh = ~was[right]
+        if gate.kind is GateKind.SAND:
+            fresh &= ~was[left]
+        elif not gate.inclusive:
+            fresh &= was[left]
+        pair = failed[left] & failed[right] & (fresh | (before[slot] != 0))
+        now[slot] = pair
+        holds = holds & pair
+    return holds
+
+
+def _first(layout: Layout, gate: Gate, before: States, now: States) -> Mask:
+    was, failed = _inputs(layout, gate, before), _inputs(layout, gate, now)
+    rivals = failed[1:] & was[1:] if gate.inclusive else failed[1:]
+    slot = layout.first[gate.name]
+    holds: Mask = failed[0] & ((before[slot] != 0) | ~(was[0] | rivals.any(axis=0)))
+    now[slot] = holds
+    return holds
+
+
+def _claim(layout: Layout, gate: Gate, before: States, now: States) -> Mask:
+    failed, none = _inputs(layout, gate, now), len(gate.inputs)
+    unit = now[layout.unit[gate.name]]
+    leftmost = np.full_like(unit, none)
+    keeps = np.zeros(len(unit), bool)
+    for place in range(none - 1, 0, -1):
+        keeps |= ~failed[place] & (unit == place)
+        free = ~(failed[place] | _held_by_other(layout, gate, gate.inputs[place], now))
+        leftmost -= free * (leftmost - place)
+    unit[:] = np.where(keeps, unit, leftmost) * failed[0]
+    holds: Mask = unit == none
+    return holds
+
+
+def _held_by_other(layout: Layout, gate: Gate, spare: str, now: States) -> Mask:
+    held = np.zeros(now.shape[1], bool)
+    for other in layout.modules.users[spare]:
+        if other is gate:
+            continue
+        if (place := other.inputs.index(spare)) == 0:
+            return ~np.zeros_like(held)  # A primary that works is in use.
+        held |= (now[layout.unit[other.name]] == place) & layout.holds(now, other.inputs[0])
+    return held
+
+
+_GATES = {
+    GateKind.AND: _count,
+    GateKind.OR: _count,
+    GateKind.VOTE: _count,
+    GateKind.PAND: _in_order,
+    GateKind.SAND: _in_order,
+    GateKind.POR: _first,
+    GateKind.SPARE: _claim,
+}

@@ -1,0 +1,43 @@
+"""The joint distribution of some of a group's variables, from one chain."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from faultnet.model.laws import Floats
+from faultnet.model.markov.chain import Chain
+from faultnet.model.markov.layout import Indices, States
+from faultnet.model.markov.transient import Transient
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Joint:
+    outcomes: States
+    """For each outcome, the index of each variable's state. They are sorted, so all-ok is first."""
+    weights: Floats
+    """For each time, the probability of each outcome."""
+    error: float = 0.0
+    """Relative to each probability; 0 where only rounding remains."""
+
+
+def distinct_rows(values: States) -> tuple[States, Indices]:
+    """The distinct rows in order, and the index among them of each row."""
+    order = np.lexsort(values.T[::-1]) if values.shape[1] else np.arange(len(values))
+    ordered = values[order]
+    starts = np.append(True, (ordered[1:] != ordered[:-1]).any(axis=1))
+    index = np.empty(len(values), np.intp)
+    index[order] = np.cumsum(starts) - 1
+    return ordered[starts], index
+
+
+def joint_of(chain: Chain, times: Sequence[float]) -> Joint:
+    outcomes, outcome_of = distinct_rows(chain.values)
+    weights = np.empty((len(times), len(outcomes)))
+    transient, column, now = Transient(chain), chain.initial[:, None], 0.0
+    for place in np.argsort(times):
+        column, now = transient.advance(column, now, times[place]), times[place]
+        weights[place] = np.bincount(outcome_of, column[:, 0], len(outcomes))
+    return Joint(outcomes, weights / weights.sum(axis=1, keepdims=True), transient.error)

@@ -1,0 +1,199 @@
+"""A chain's distribution over time, with each probability accurate relative to itself.
+
+Constant rates are solved without any subtraction, by uniformisation or by squaring, whichever is
+cheaper. Rates that depend on time, and stiff chains too large to square, are stepped and
+extrapolated to a step of zero.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from faultnet.model.diagnostics import LimitError
+from faultnet.model.laws import Floats
+from faultnet.model.markov.chain import Chain
+from faultnet.model.transition_matrix import transition_matrix
+
+EXTRAPOLATION_ERROR = 1e-8
+"""The relative error to allow for where the solution was extrapolated."""
+
+_LOCAL_TOLERANCE = 2e-10
+_NEGLIGIBLE = 1e-30
+_MAX_WORK = 6e10  # In nanoseconds of one core, roughly: an estimate, so that runs repeat.
+_CHEAP_WORK = 2e9
+_MAX_DENSE = 3000
+_MAX_SPARSE_AS_DENSE = 200  # Up to here, importing scipy would take longer than it saves.
+_MAX_FACTORED = 9000
+_MAX_JUMPS = 500.0  # exp(-jumps) must not underflow.
+_CERTAIN = 700.0  # A cumulative hazard past which nothing survives.
+
+_Scheme = Callable[[Floats, float, float, int], Floats]
+
+
+class Transient:
+    """Advances distributions, held as the columns of an array."""
+
+    def __init__(self, chain: Chain) -> None:
+        self._chain = chain
+        self._work = 0.0
+        self._matrices: dict[float, Floats] = {}
+        self._factors: dict[float, Any] = {}
+        self.error = 0.0
+        """The relative error so far; 0 where only rounding remains."""
+
+    def advance(self, columns: Floats, start: float, stop: float) -> Floats:
+        chain = self._chain
+        if stop == start or not len(chain.rates):
+            return columns
+        if chain.clocks:
+            return self._extrapolate(columns, start, stop, self._frozen, (1, 2, 3, 4, 6, 8), 2)
+        duration = stop - start
+        if duration not in self._matrices:
+            rates = chain.rates * duration
+            series, squaring = self._costs(rates, columns)
+            if min(series, squaring) > _CHEAP_WORK and len(chain) <= _MAX_FACTORED:
+                counts = (8, 16, 32, 64, 128, 256, 512)
+                if self._factoring_cost() * len(counts) < min(series, squaring):
+                    return self._extrapolate(columns, start, stop, self._implicit, counts, 1)
+            if series < squaring:
+                return self._exponential(columns, rates)
+            self._spend(squaring)
+            self._matrices = {duration: self._squared(rates)}
+        return self._matrices[duration] @ columns
+
+    def _spend(self, work: float) -> None:
+        self._work += work
+        if not self._work <= _MAX_WORK:
+            raise LimitError(
+                f"its Markov chain of {len(self._chain):,} states has rates too far apart, "
+                "or too irregular in time, to be solved within the limit on work"
+            )
+
+    def _exits(self, rates: Floats) -> Floats:
+        return np.bincount(self._chain.sources, rates, len(self._chain)).astype(np.float64)
+
+    def _costs(self, rates: Floats, columns: Floats) -> tuple[float, float]:
+        """The work of uniformisation and of squaring."""
+        size, jumps = len(self._chain), float(self._exits(rates).max())
+        series = (1.6 * jumps + 25) * (1.5 * (len(rates) + 4 * size) * columns.shape[1] + 1e4)
+        squaring = (25 + math.log2(1 + jumps)) * (0.06 * size**3 + 5 * size**2 + 1.5e4)
+        return series, squaring if size <= _MAX_DENSE else math.inf
+
+    def _factoring_cost(self) -> float:
+        return 0.02 * len(self._chain) ** 3
+
+    def _squared(self, rates: Floats) -> Floats:
+        generator = dense(self._chain, rates).T - np.diag(self._exits(rates))
+        return transition_matrix(generator, 1.0).T
+
+    def _exponential(self, columns: Floats, rates: Floats) -> Floats:
+        """The columns after one unit of time at these rates."""
+        series, squaring = self._costs(rates, columns)
+        self._spend(min(series, squaring))
+        if squaring < series:
+            return self._squared(rates) @ columns
+        exits = self._exits(rates)
+        if not (jumps := float(exits.max())):
+            return columns
+        moves, stays = matrix(self._chain, rates / jumps), (1 - exits / jumps)[:, None]
+        pieces = math.ceil(jumps / _MAX_JUMPS)
+        for _ in range(pieces):
+            columns = _uniformised(moves, stays, columns, jumps / pieces)
+        return columns
+
+    def _frozen(self, columns: Floats, start: float, stop: float, count: int) -> Floats:
+        """`count` steps, each at its mean rates. The error is a series in the step's square."""
+        chain = self._chain
+        times = np.linspace(start, stop, count + 1)
+        hazards = [clock.law.cumulative_hazard(times) for clock in chain.clocks]
+        with np.errstate(invalid="ignore"):
+            spans = np.diff([times, *hazards], axis=1)
+        for span in np.nan_to_num(spans, nan=_CERTAIN, posinf=_CERTAIN).clip(min=0.0).T:
+            columns = self._exponential(columns, chain.rates * span[chain.clock_of])
+        return columns
+
+    def _implicit(self, columns: Floats, start: float, stop: float, count: int) -> Floats:
+        """`count` backward Euler steps, which stay positive however stiff the chain is."""
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        step = float(f"{(stop - start) / count:.14e}")  # Equal but for rounding: one factorisation.
+        if step not in self._factors:
+            self._spend(self._factoring_cost() / 2)
+            rates = self._chain.rates * step
+            system = sparse.diags_array(1 + self._exits(rates)) - _sparse(self._chain, rates)
+            self._factors[step] = splu(system.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0.0)
+        factors = self._factors[step]
+        self._spend(count * factors.nnz * columns.shape[1])
+        for _ in range(count):
+            columns = factors.solve(columns)
+        return columns / columns.sum(axis=0)
+
+    def _extrapolate(
+        self,
+        columns: Floats,
+        start: float,
+        stop: float,
+        scheme: _Scheme,
+        counts: tuple[int, ...],
+        power: int,
+    ) -> Floats:
+        """Richardson's extrapolation, on halves of any span where it does not converge."""
+        self.error = EXTRAPOLATION_ERROR
+        # Near a singular hazard no step is accurate relative to the little that has failed so far.
+        scale = scheme(columns, start, stop, counts[-1]) + _NEGLIGIBLE / _LOCAL_TOLERANCE
+        ends = [stop]
+        while ends:
+            row: list[Floats] = []
+            for level, count in enumerate(counts):
+                above, row = row, [scheme(columns, start, ends[-1], count)]
+                for back, coarse in enumerate(above, 1):
+                    gain = (count / counts[level - back]) ** power - 1
+                    row.append(row[-1] + (row[-1] - coarse) / gain)
+                if level > 1 and np.all(
+                    abs(row[-1] - above[-1]) <= _LOCAL_TOLERANCE * (row[0] + scale)
+                ):
+                    columns, start = row[-1].clip(min=0.0), ends.pop()
+                    break
+            else:
+                ends.append((start + ends[-1]) / 2)
+        return columns
+
+
+def dense(chain: Chain, rates: Floats) -> Floats:
+    """The rates as a matrix, with a row for each target and a column for each source."""
+    size = len(chain)
+    cells = np.bincount(chain.targets * size + chain.sources, rates, size * size)
+    return cells.astype(np.float64).reshape(size, size)
+
+
+def matrix(chain: Chain, rates: Floats) -> Any:
+    """The same, sparse unless it is small."""
+    return dense(chain, rates) if len(chain) <= _MAX_SPARSE_AS_DENSE else _sparse(chain, rates)
+
+
+def _sparse(chain: Chain, rates: Floats) -> Any:
+    from scipy import sparse
+
+    rows = np.searchsorted(chain.targets, np.arange(len(chain) + 1))
+    return sparse.csr_array((rates, chain.sources, rows), shape=(len(chain),) * 2, copy=True)
+
+
+def _uniformised(moves: Any, stays: Floats, columns: Floats, jumps: float) -> Floats:
+    """The mean over a Poisson number of jumps, summed until even the least entry is settled."""
+    term = columns * math.exp(-jumps)
+    total: Floats = term.copy()
+    weight, order = math.exp(-jumps), 0
+    while True:
+        order += 1
+        term = (moves @ term + stays * term) * (jumps / order)
+        weight *= jumps / order
+        total += term
+        if order > jumps and weight < 1e-17:
+            least = total.min(initial=1.0, where=total > 0)
+            if weight < 1e-16 * max(least, 1e-250 if jumps < 1 else _NEGLIGIBLE**2):
+                return total
