@@ -108,11 +108,21 @@ def _add_document(statements: Statements, document: Any, source: Source) -> None
         statements.definitions.append(statement)
         if unknown := [key for key in data if key not in _LAW_KEYS and key not in _OTHER_KEYS]:
             log.warn(f"'{name}': Storm has no key {listing(unknown)}; it is ignored", data.position)
+    _warn_of_transients({names[key]: data for key, data in nodes.items()}, log)
     if (top := document.get("toplevel")) is not None:
         if not isinstance(top, str) or top not in names:
             log.error(f"'toplevel' is {top}, but no node has that id", document.position)
             log.raise_errors()
         statements.tops.setdefault(names[top], document.position)
+
+
+def _warn_of_transients(nodes: dict[str, _Object], log: Log) -> None:
+    if transient := [name for name, data in nodes.items() if data.get("transient") is True]:
+        log.warn(
+            f"the transient failures {listing(transient)} are read as PERMANENT, as in Galileo",
+            nodes[transient[0]].position,
+            "Storm counts one only if it fails the top at once, so its answer can be much lower",
+        )
 
 
 def _nodes(document: _Object, log: Log) -> dict[str, _Object]:
@@ -172,11 +182,7 @@ def _statement(name: str, data: _Object, names: dict[str, str]) -> GateStatement
 
 
 def _attributes(data: _Object) -> dict[str, str]:
-    if _flag(data, "transient", False):
-        raise StatementError(
-            "transient failures are not supported",
-            "Storm counts one only if it fails the top at once, which no law of ours can say",
-        )
+    _flag(data, "transient", False)
     distribution = _text(data, "distribution") if "distribution" in data else "exponential"
     if distribution not in _DISTRIBUTIONS:
         hint = f"the distributions are {', '.join(_DISTRIBUTIONS)}"
