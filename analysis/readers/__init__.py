@@ -1,0 +1,56 @@
+"""Reads a network file back, whoever wrote it. The format is told from the content."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from faultnet.analysis.memory import available_memory
+from faultnet.analysis.readers import quoted_bif, stock, xdsl, xml
+from faultnet.analysis.readers.net_file import NetFile
+from faultnet.model.diagnostics import InputError, LimitError, Position
+from faultnet.model.header import parse_header
+
+__all__ = ["NetFile", "read_network"]
+
+_BYTES_PER_BYTE = 16
+"""The memory that reading takes, for each byte of the file."""
+_FIRST_WORD = re.compile(r"(?:\s+|(?://|%)[^\n]*|/\*.*?\*/)*+(<|\w*)", re.DOTALL)
+_QUOTED = re.compile(r'^\s*variable\s*"', re.MULTILINE)
+_FORMATS = "the formats that can be checked are BIF, XMLBIF, XDSL and Hugin's NET"
+
+
+def read_network(path: str | os.PathLike[str]) -> NetFile:
+    """Raises a located InputError for a file that is broken, or holds what is not read."""
+    file = os.fspath(path)
+    try:
+        if Path(file).stat().st_size * _BYTES_PER_BYTE > available_memory():
+            raise LimitError("there is not enough memory to read this back", Position(file))
+        data = Path(file).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", Position(file)) from error
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace").replace("\r\n", "\n")
+    net_file = _read(data, text, file)
+    if not net_file.nodes:
+        raise InputError("the network has no nodes", Position(file, 1))
+    return replace(net_file, header=parse_header(text))
+
+
+def _read(data: bytes, text: str, file: str) -> NetFile:
+    start = _FIRST_WORD.match(text)
+    match start and start[1]:
+        case "<":
+            root = xml.parse(data, file)
+            if root.tag == "smile":
+                return xdsl.read(root, file)
+            if root.tag == "BIF":
+                return stock.read_xmlbif(root, file)
+        case "network" | "variable":
+            return (quoted_bif.read if _QUOTED.search(text) else stock.read_bif)(text, file)
+        case "net":
+            return stock.read_net(text, file)
+    raise InputError("this is not a Bayesian network", Position(file, 1), _FORMATS)

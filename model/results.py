@@ -1,0 +1,46 @@
+"""What the check of a written network finds."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Literal
+
+from faultnet.model.diagnostics import Diagnostic
+
+Verdict = Literal["agrees", "disagrees", "unverified"]
+
+
+@dataclass(frozen=True, slots=True)
+class Mismatch:
+    name: str
+    """The element under the user's name, or else the node."""
+    problem: str
+
+    def __str__(self) -> str:
+        return f"'{self.name}': {self.problem}"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class CheckResult:
+    """An error is the half-width of a 99.9% confidence interval, and 0 for an exact value."""
+
+    verdict: Verdict
+    top: str
+    """The top event's node."""
+    time: float
+    probability: float
+    """Of the top event, in the net that is on disk."""
+    probability_error: float
+    solved_by: str
+    junction_tree_entries: int | None
+    """None where no junction tree was made."""
+    reference: float
+    """Of the top event, from the model by other means."""
+    reference_error: float
+    reference_method: str
+    compared: int
+    """The number of nodes that were held against the reference."""
+    mismatches: tuple[Mismatch, ...] = ()
+    discretisation_error: float | None = None
+    """The net's probability less the reference, for a discretised net that is not wrong."""
+    notices: tuple[Diagnostic, ...] = ()
