@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
+
 from faultnet.importers.architecture.parts import (
     FALSE,
     TRUE,
@@ -18,10 +20,15 @@ from faultnet.model.diagnostics import Position
 CONSTANTS = {"true": TRUE, "false": FALSE}
 
 
-def parse_logic(text: str, start: Position | Locator | None) -> Logic:
-    """An expression over events, conditions, deviations, true and false. Raises InputError."""
+def parse_logic(text: str, start: Position | Locator | None, events: Container[str] = ()) -> Logic:
+    """An expression over events, conditions, deviations, true and false. Raises InputError.
+
+    A name among `events` is that local event, even if it holds a dash or a dot.
+    """
 
     def logic(name: Name) -> Logic:
+        if name.text in events:
+            return Reference(name.text, (), name.position)
         return CONSTANTS.get(name.text) or operand_named(name.text, name.position)
 
     return substitute(parse(text, start, Dialect.PATHS), logic)

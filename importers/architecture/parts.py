@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from enum import Flag, auto
 from typing import TypeAlias
 
-from faultnet.importers.pandora import Operation
+from faultnet.importers.pandora import Operation, substitute
 from faultnet.model.diagnostics import Position
 from faultnet.model.elements import BasicEvent, GateKind
 
@@ -58,6 +58,10 @@ Logic: TypeAlias = Operation[Operand] | Operand
 TRUE: Logic = Operation(GateKind.AND, ())
 """Holds from the start."""
 FALSE: Logic = Operation(GateKind.OR, ())
+
+
+def map_operands(logic: Logic, replacement: Callable[[Operand], Logic]) -> Logic:
+    return substitute(logic, replacement) if isinstance(logic, Operation) else replacement(logic)
 
 
 @dataclass(frozen=True, slots=True)

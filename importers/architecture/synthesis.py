@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from faultnet.importers.architecture.constants import reached, simplify
 from faultnet.importers.architecture.parts import Architecture
 from faultnet.importers.architecture.tracing import Trace, trace
-from faultnet.model.diagnostics import Log, listing
+from faultnet.model.diagnostics import Diagnostic, Log, listing
 from faultnet.model.elements import BasicEvent, Gate, GateKind
 from faultnet.model.graph import FailureModel
 from faultnet.model.loops import unroll_loops
@@ -21,7 +21,8 @@ def synthesise(architecture: Architecture, model: FailureModel, top: str | None 
     condition or an output's deviation; warnings are about that tree alone. A faulty hazard that
     was not chosen is left out, with a warning. Logic may name what `model` already holds.
     """
-    traced = trace(architecture, model)
+    log = Log()
+    traced = trace(architecture, model, log)
     graph, hazards = traced.graph, list(architecture.hazards)
     raw = {gate.name: gate for gate in graph.all_of(Gate) if gate.name not in model}
     chosen = _chosen(top or model.top, hazards, raw, model)
@@ -29,7 +30,8 @@ def synthesise(architecture: Architecture, model: FailureModel, top: str | None 
     gates = _acyclic(simplify(raw, roots, traced.wires), traced)
     gates = simplify(gates, roots, traced.wires)
 
-    faulty = _report_faults(traced, raw, gates, roots, chosen, model.log)
+    faulty = _report_faults(traced, raw, gates, roots, chosen, log)
+    model.log.extend(_once_for_each_place(log))
     kept = set(reached(gates, (name for name in roots if name not in faulty)))
     _warn_of_dead_ends(architecture, traced, reached(raw, chosen), model.log)
     for event in graph.all_of(BasicEvent):
@@ -44,15 +46,24 @@ def synthesise(architecture: Architecture, model: FailureModel, top: str | None 
             model.add(Gate(name, GateKind.OR, ()))
         elif name in gates and not gates[name].inputs and not model.log.errors:
             _warn_of_constant(gates[name], model.log)
-    model.candidates.extend(n for n in hazards if n in model or not chosen)
+    model.candidates.extend(name for name in hazards if name in model)
+
+
+def _once_for_each_place(log: Log) -> list[Diagnostic]:
+    """A mistake in a type is found again in each of its instances."""
+    first: dict[object, Diagnostic] = {}
+    for entry in log:
+        is_exact = entry.position and entry.position.column
+        first.setdefault((entry.severity, entry.position) if is_exact else entry, entry)
+    return list(first.values())
 
 
 def _chosen(top: str, hazards: list[str], raw: dict[str, Gate], model: FailureModel) -> list[str]:
     top = top if top in raw else model.aliases.get(top, top)
     if top in raw:
         return [top]
-    # A top from outside the architecture may use any hazard.
-    return hazards if top in model or len(hazards) == 1 else []
+    # A top from outside the architecture, or one that is chosen later, may use any hazard.
+    return hazards if not top or top in model else []
 
 
 def _acyclic(gates: dict[str, Gate], traced: Trace) -> dict[str, Gate]:

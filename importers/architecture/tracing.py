@@ -23,7 +23,7 @@ from faultnet.importers.architecture.parts import (
     Unsupported,
 )
 from faultnet.importers.pandora import Operation, define_gate, substitute
-from faultnet.model.diagnostics import Diagnostic, InputError, Position, did_you_mean
+from faultnet.model.diagnostics import Diagnostic, InputError, Log, Position, did_you_mean
 from faultnet.model.elements import BasicEvent, Element, GateKind
 from faultnet.model.graph import FailureModel
 
@@ -55,17 +55,17 @@ class _Point(NamedTuple):
     side: Direction
 
 
-def trace(architecture: Architecture, model: FailureModel) -> Trace:
-    """Trace all logic, so that a misspelt name is found wherever it is. Errors go to the log."""
-    return _Tracer(architecture, model).run()
+def trace(architecture: Architecture, model: FailureModel, log: Log) -> Trace:
+    """Trace all logic, so that a misspelt name is found wherever it is. Errors go to `log`."""
+    return _Tracer(architecture, model, log).run()
 
 
 class _Tracer:
-    def __init__(self, architecture: Architecture, model: FailureModel) -> None:
+    def __init__(self, architecture: Architecture, model: FailureModel, log: Log) -> None:
         self._architecture = architecture
         self._outside = model.elements
-        self._log = model.log
-        self._graph = replace(model, elements=dict(model.elements))
+        self._log = log
+        self._graph = replace(model, elements=dict(model.elements), log=log)
         self._trace = Trace(self._graph)
         self._instances = instantiate(architecture.root, self._log)
         self._points: dict[_Point, str] = {}
@@ -182,7 +182,8 @@ class _Tracer:
             if isinstance(operand, Reference):
                 return self._reference(operand, instance)
             return self._deviation(operand, instance, is_own=instance is scope and not in_hazard)
-        except InputError as error:
+        except InputError as found:
+            error = _as_missed_and(operand, scope) or found
             if not in_hazard:
                 self._log.extend(error.diagnostics)
             name = self._fault(error)
@@ -237,6 +238,20 @@ class _Tracer:
             yield instance, instance.component.common_causes
         if outwards:
             yield root, self._outside
+
+
+def _as_missed_and(operand: Reference | Deviation, scope: Instance) -> InputError | None:
+    """The error for `a.b` where `a` is no component, but something that can be an operand."""
+    if isinstance(operand, Reference):
+        text = dotted(operand.component, operand.name)
+    else:
+        text = deviation_name(operand.failure_class, operand.component, operand.port)
+    first, dot, rest = text.partition(".")
+    own, name = scope.component, first.rpartition("-")[2]
+    if not dot or name in own.children or name not in {*own.events, *own.conditions, *own.ports}:
+        return None
+    hint = f"a dot between two words joins a path; for AND, write '{first} . {rest}'"
+    return InputError(f"{scope} has no component '{name}'", operand.position, hint)
 
 
 def _own_logic(point: _Point) -> Definition | None:
