@@ -138,6 +138,7 @@ def _nodes(document: _Object, log: Log) -> dict[str, _Object]:
             log.error(f"node {number} needs {listing(missing)} as text", data.position)
         elif nodes.setdefault(data["id"], data) is not data:
             log.error(f"the id {data['id']} is used twice", data.position)
+    log.raise_errors()  # Or each parent of such a node would be reported as well.
     return nodes
 
 
@@ -171,7 +172,10 @@ def _statement(name: str, data: _Object, names: dict[str, str]) -> GateStatement
         if not isinstance(child, str) or child not in names:
             raise StatementError(f"no node has the id of its child {child}")
     if keyword == "vot":
-        keyword += _text(data, "voting")
+        threshold = re.fullmatch(r"([0-9]{1,9})(?:\.0*)?", _text(data, "voting"))
+        if not threshold:
+            raise StatementError(f"'voting' is {data['voting']}, but must be a whole number")
+        keyword += threshold[1]
     elif keyword in ("pand", "por") and not _flag(data, "inclusive", True):
         keyword += "-excl"
     elif keyword == "pdep":

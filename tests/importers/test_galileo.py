@@ -184,7 +184,7 @@ def storm_json(*nodes):
 
 def test_json_tells_equal_names_apart_and_warns_of_transients():
     pump = {"name": "P", "type": "be", "rate": 0.5, "dorm": "1"}
-    top = {"name": "T", "type": "vot", "voting": 2, "children": ["1", 2]}
+    top = {"name": "T", "type": "vot", "voting": 2.0, "children": ["1", 2]}
     model = storm_json(top, pump, pump | {"transient": True})
     assert (model["T"].inputs, model["T"].minimum) == (("P_1", "P_2"), 2)
     assert model["P_1"].law == Exponential(0.5)
@@ -197,6 +197,7 @@ def test_json_tells_equal_names_apart_and_warns_of_transients():
         ({"type": "or", "children": ["7"]}, "no node has the id of its child 7"),
         ({"type": "vot", "children": ["0"]}, "'voting' must be given"),
         ({"type": "pand", "children": ["0"], "inclusive": "no"}, "true or false"),
+        ({"type": "vot", "children": ["0"], "voting": 1.5}, "whole number"),
         ({"type": "be"}, "'rate' must be given"),
         ({"type": "be", "distribution": "gamma"}, "not a distribution"),
         ({"type": "be", "rate": 1, "repair": 2}, "repair rate is not supported"),
