@@ -20,6 +20,7 @@ _BYTES_PER_BYTE = 16
 """The memory that reading takes, for each byte of the file."""
 _FIRST_WORD = re.compile(r"(?:\s+|(?://|%)[^\n]*|/\*.*?\*/)*+(<|\w*)", re.DOTALL)
 _QUOTED = re.compile(r'^\s*variable\s*"', re.MULTILINE)
+_CLONE = re.compile(r"^\s*temporal\s", re.MULTILINE)
 _FORMATS = "the formats that can be checked are BIF, XMLBIF, XDSL and Hugin's NET"
 
 
@@ -53,4 +54,9 @@ def _read(data: bytes, text: str, file: str) -> NetFile:
             return (quoted_bif.read if _QUOTED.search(text) else stock.read_bif)(text, file)
         case "net":
             return stock.read_net(text, file)
+        case "class":
+            if _CLONE.search(text):
+                message = "this net has temporal clones, but a flat net was expected"
+                raise InputError(message, Position(file, 1), "check it with --net 2tbn")
+            return replace(stock.read_net(stock.unwrap_class(text), file), format="oobn")
     raise InputError("this is not a Bayesian network", Position(file, 1), _FORMATS)

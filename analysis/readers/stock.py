@@ -22,6 +22,7 @@ from faultnet.model.network import Node
 _COMPLAINT = re.compile(r":(\d+): ?(\d+) : (error|warning) : (?:Warning : )?(.*)")
 _BIF_VARIABLE = re.compile(r"\bvariable\s+([^\s{]+)\s*\{[^\[]*\[\s*(\d{1,18})")
 _NET_NODE = re.compile(r"\bnode\s+(\w+)\s*\{(?:[^}\"]|\"[^\"]*\")*?\bstates\s*=\s*\(([^)]*)")
+_CLASS_HEAD = re.compile(r'^\s*class\s+\w+\s*\{(?:\s*\w+\s*=(?:"[^"]*"|[^;"])*;)*', re.MULTILINE)
 _FAMILY = re.compile(r"\b(?:probability|potential)\s*\(([^()]*)\)\s*\{")
 _LARGEST_SPARSE_TABLE = 2**24
 _MOST_COMPLAINTS = 10
@@ -36,6 +37,15 @@ def read_net(text: str, file: str) -> NetFile:
     sizes = {name: states.count('"') // 2 for name, states in _NET_NODE.findall(text)}
     _refuse_vast_tables(text, sizes, file)
     return NetFile(_load("loadNET", text.encode(), file), "net", single_precision=True)
+
+
+def unwrap_class(text: str) -> str:
+    """A Hugin class as a plain net, which pyAgrum reads. No line moves."""
+
+    def as_net(match: re.Match[str]) -> str:
+        return "net { }" + "\n" * match[0].count("\n")
+
+    return "".join(_CLASS_HEAD.sub(as_net, text, count=1).rsplit("}", 1))
 
 
 def read_xmlbif(root: Element, file: str) -> NetFile:

@@ -100,9 +100,11 @@ class Solver:
                     return self._build(module, order, new_manager(max(nodes, 16)))
                 except OutOfNodesError as error:
                     progress.append(error.gates_built)
+            if nodes >= _ROUNDS[-1][0] and 2 * max(progress) < len(module.gates):
+                break  # The gates near the top are the largest, and it has not come near them.
             ranking = sorted(range(len(progress)), key=lambda index: -progress[index])
             candidates = [candidates[index] for index in ranking]
-        raise LimitError(f"the model's decision diagram needs more than {limit:,} nodes")
+        raise LimitError(f"the model's decision diagram would need more than {limit:,} nodes")
 
     def _build(self, module: Module, order: list[int], manager: BDDManager) -> SolvedModule:
         construction = Construction(self.formula, module, order, self.chances, manager)

@@ -1,0 +1,73 @@
+"""Solves a written network, and holds it against an answer computed from the model."""
+
+from __future__ import annotations
+
+import os
+
+from faultnet.analysis.binomial import estimate_from
+from faultnet.analysis.check.comparison import SINGLE
+from faultnet.analysis.check.judge import Judge
+from faultnet.analysis.check.written import solve_written
+from faultnet.analysis.marginals import Marginals
+from faultnet.analysis.references import solve_reference
+from faultnet.model.diagnostics import Log, Position
+from faultnet.model.graph import FailureModel
+from faultnet.model.influence import bearing_on
+from faultnet.model.network import Network
+from faultnet.model.options import Options
+from faultnet.model.results import CheckResult, Mismatch
+
+__all__ = ["check_file"]
+
+
+def check_file(
+    path: str | os.PathLike[str], model: FailureModel, network: Network, options: Options
+) -> CheckResult:
+    """`network` is the model's translation with `options`, which the file should be like.
+
+    Raises InputError for a file that is broken or has no node for the top event.
+    """
+    file, log = os.fspath(path), Log()
+    model = bearing_on(model, [model.top])
+    written = solve_written(file, model, network, log)
+    reference = solve_reference(model, network.time)
+    judge = Judge(model, network, options, written, reference, log)
+    finding = judge.finding()
+
+    found, expected = written.bands[judge.top].value, reference.failure(model.top)
+    if 0 < expected.probability < written.precision.absolute == SINGLE.absolute:
+        message = "the top's probability is too small for the precision in which this file is read"
+        log.warn(message, Position(file), "use --to xmlbif or --to xdsl")
+    if finding.is_open:
+        log.warn(
+            "nothing was found wrong, but no comparison of the top event had the power to fail"
+        )
+    coarse = network.discretised and not finding.mismatches
+    return CheckResult(
+        verdict=finding.verdict,
+        top=written.top,
+        time=network.time,
+        probability=min(found, 1.0),
+        probability_error=_sampling_error(written.marginals, written.top, found),
+        solved_by=written.marginals.method,
+        junction_tree_entries=written.marginals.junction_tree_entries,
+        reference=expected.probability,
+        reference_error=expected.error,
+        reference_method=expected.method,
+        compared=len({name for name, _ in written.bands.keys() & judge.expected.keys()}),
+        mismatches=_one_for_each_name(finding.mismatches),
+        discretisation_error=found - expected.probability if coarse else None,
+        notices=tuple(log),
+    )
+
+
+def _sampling_error(marginals: Marginals, top: str, probability: float) -> float:
+    runs = marginals.runs.get(top)
+    return estimate_from(round(probability * runs), runs, "").error if runs else 0.0
+
+
+def _one_for_each_name(mismatches: tuple[Mismatch, ...]) -> tuple[Mismatch, ...]:
+    first: dict[str, Mismatch] = {}
+    for mismatch in mismatches:
+        first.setdefault(mismatch.name, mismatch)
+    return tuple(first.values())

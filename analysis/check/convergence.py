@@ -1,0 +1,188 @@
+"""Tells a coarse encoding from a wrong one: finer nets must close in on the reference."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from faultnet import translators
+from faultnet.analysis.check.comparison import (
+    DOUBLE,
+    FAILED,
+    Band,
+    Bands,
+    Key,
+    bands_of,
+    is_sharp,
+    mismatch,
+)
+from faultnet.analysis.check.finding import Finding
+from faultnet.analysis.check.pace import needs_clock, pace
+from faultnet.analysis.check.probes import net_probes
+from faultnet.analysis.check.solving import solve, solve_within
+from faultnet.model.diagnostics import LimitError
+from faultnet.model.graph import FailureModel
+from faultnet.model.network import Network
+from faultnet.model.options import DEFAULT_INTERVALS, Options
+from faultnet.model.results import Mismatch
+
+_INTERVALS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
+_FEWEST_RUNGS = 3
+_POINTS = 4
+"""The most rungs through which a polynomial in 1/N is laid."""
+_SAFETY = 6
+"""From the last move of the limit to what may remain. It covers an error as slow as 1/sqrt(N)."""
+_NEGLIGIBLE = 1e-7
+_CLOSE_ENOUGH = 2e-3
+_ENTRIES_FOR_FIRST_RUNGS = 2**26
+_ENTRIES_FOR_LATER_RUNGS = 2**23
+_TABLE_ENTRIES = 3_000_000
+
+
+@dataclass(frozen=True)
+class Rung:
+    parts: int
+    """The number of intervals or steps."""
+    bands: Bands
+
+
+class Ladder:
+    """Translations of one model, ever finer. `like` gives the kind of net."""
+
+    def __init__(
+        self, model: FailureModel, options: Options, like: Network, time: float, expected: Bands
+    ) -> None:
+        self.model, self.time, self.expected = model, time, expected
+        self.stepped = like.steps is not None
+        self.unit = "steps" if self.stepped else "intervals"
+        self.options = replace(
+            options, time=time, unroll=False, timed=False, tolerance=None, effort=0
+        )
+        self.top = (model.top, FAILED)
+        self.pace = pace(model, time)
+        self.rungs: list[Rung] = []
+
+    def climb(self) -> Finding:
+        """Solve finer nets until their limit is known well, or they get too large."""
+        limits: Bands = {}
+        for rung in self._exact_rungs():
+            self.rungs.append(rung)
+            limits = self._limits(self.rungs)
+            if self.top in limits and all(map(self._is_settled, limits.items())):
+                break
+        if self.top not in limits:
+            return Finding()
+        top, expected = limits[self.top], self.expected[self.top]
+        return Finding(top.meets(expected) and is_sharp(top, expected), tuple(self._biases(limits)))
+
+    def _is_settled(self, item: tuple[Key, Band]) -> bool:
+        limit, expected = item[1], self.expected[item[0]]
+        close = limit.radius <= _CLOSE_ENOUGH * expected.value + expected.radius + DOUBLE.absolute
+        return close and limit.meets(expected)
+
+    def _biases(self, limits: Bands) -> Iterator[Mismatch]:
+        """Limits that have come to rest, twice running, well away from the reference."""
+        finest = self.rungs[-1].parts
+        earlier = self._limits(self.rungs[:-1]) if finest >= self.pace else {}
+        for key, limit in limits.items():
+            expected = self.expected[key]
+            far = abs(limit.value - expected.value) > 2 * limit.radius + expected.radius
+            if far and key in earlier and not earlier[key].meets(expected):
+                finding = f"with more {self.unit} the net tends to {limit.value:.9g}"
+                yield mismatch(key, finding, expected)
+
+    def _limits(self, rungs: Sequence[Rung]) -> Bands:
+        if len(rungs) < _FEWEST_RUNGS:
+            return {}
+        limits = {}
+        for key in rungs[-1].bands:
+            if key in self.expected and all(key in rung.bands for rung in rungs):
+                points = [(rung.parts, rung.bands[key].value) for rung in rungs]
+                limit = _extrapolated(points[-_POINTS:])
+                before = _extrapolated(points[-_POINTS - 1 : -1])
+                room = _SAFETY * abs(limit - before) + _NEGLIGIBLE * abs(limit) + DOUBLE.absolute
+                limits[key] = Band(limit, limit - room, limit + room)
+        return limits
+
+    def _exact_rungs(self) -> Iterator[Rung]:
+        entries = 0
+        for index, parts in enumerate(self._resolutions()):
+            first = index <= _FEWEST_RUNGS
+            try:
+                network = self._translated(parts)
+                budget = _ENTRIES_FOR_FIRST_RUNGS if first else _ENTRIES_FOR_LATER_RUNGS
+                marginals = solve_within(network.nodes, network.top, network.steps, budget)
+            except LimitError:
+                return
+            yield Rung(parts, bands_of(marginals, net_probes(self.model, network, network.nodes)))
+            growth = network.table_entries / (entries or network.table_entries)
+            entries = network.table_entries
+            if entries * growth > _TABLE_ENTRIES:
+                return
+
+    def _resolutions(self) -> Sequence[int]:
+        if not self.stepped:
+            return _INTERVALS
+        if needs_clock(self.model):
+            return [8 * 2**power for power in range(9)]
+        # Steps cost next to nothing, so these are fine whatever the user's step is.
+        return [256 * math.ceil(self.pace) * 2**power for power in range(6)]
+
+    def _translated(self, parts: int) -> Network:
+        if self.stepped:
+            step = self.time / parts or None
+            options = replace(self.options, net="2tbn", step=step, intervals=DEFAULT_INTERVALS)
+        else:
+            options = replace(self.options, net="interval", intervals=parts)
+        return translators.translate(self.model, options)
+
+    def strays(self, written: Rung) -> Iterator[Mismatch]:
+        """Values of the written net that are further off than the rungs can explain."""
+        if len(self.rungs) < _FEWEST_RUNGS or min(self.rungs[-1].parts, written.parts) < self.pace:
+            return
+        for key in filter(written.bands.__contains__, self._limits(self.rungs)):
+            band, expected = written.bands[key], self.expected[key]
+            explained = max(
+                (abs(rung.bands[key].value - expected.value) + expected.radius)
+                * max(rung.parts / written.parts, 1) ** 2
+                for rung in self.rungs
+            )
+            if abs(band.value - expected.value) > 3 * explained + band.radius + expected.radius:
+                finding = f"the net gives {band.value:.9g}, unlike those of other {self.unit}"
+                yield mismatch(key, finding, expected)
+
+    def sample(self, parts: int) -> Finding:
+        """For nets too large to solve. Samples are too noisy to extrapolate, so go finer."""
+        expected = self.expected[self.top]
+        tops: list[Band] = []
+        for finer in (parts, 2 * parts, 4 * parts):
+            try:
+                network = self._translated(finer)
+            except LimitError:
+                break
+            marginals = solve(network.nodes, network.top, network.steps)
+            tops.append(
+                bands_of(marginals, net_probes(self.model, network, network.nodes))[self.top]
+            )
+            if tops[-1].meets(expected):
+                return Finding(is_sharp(tops[-1], expected))
+            parts = finer
+            if network.table_entries > _TABLE_ENTRIES:
+                break
+        if len(tops) < 2 or parts < self.pace:
+            return Finding()
+        coarse, fine = tops[-2:]
+        room = _SAFETY * (abs(fine.value - coarse.value) + fine.radius + coarse.radius)
+        if abs(fine.value - expected.value) <= room + expected.radius:
+            return Finding()
+        finding = f"with more {self.unit} the net stays near {fine.value:.9g}"
+        return Finding(mismatches=(mismatch(self.top, finding, expected),))
+
+
+def _extrapolated(points: Sequence[tuple[int, float]]) -> float:
+    """Richardson's: the value at 1/N = 0 of the polynomial through the points (N, value)."""
+    return math.fsum(
+        value * math.prod(parts / (parts - other) for other, _ in points if other != parts)
+        for parts, value in points
+    )

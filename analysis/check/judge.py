@@ -1,0 +1,176 @@
+"""Weighs the evidence on a written net. docs/check.md gives the rules in words."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+from faultnet.analysis.check.comparison import (
+    FAILED,
+    SHARP,
+    Bands,
+    Key,
+    bands_of,
+    differing,
+    is_sharp,
+    mismatches_of,
+)
+from faultnet.analysis.check.convergence import Ladder, Rung
+from faultnet.analysis.check.finding import Finding, compare
+from faultnet.analysis.check.pace import pace
+from faultnet.analysis.check.probes import model_probes, net_probes
+from faultnet.analysis.check.solving import solve
+from faultnet.analysis.check.stress import stressed, with_events_of
+from faultnet.analysis.check.written import WrittenNet
+from faultnet.analysis.marginals import Marginals
+from faultnet.analysis.references import simulated_reference, solve_reference
+from faultnet.model.diagnostics import FaultnetError, LimitError, Log
+from faultnet.model.graph import FailureModel
+from faultnet.model.network import Network
+from faultnet.model.options import Options
+from faultnet.model.results import Mismatch
+
+_SECOND_OPINION = 0.2
+"""The simulator's effort where there is an exact reference."""
+
+
+@dataclass
+class Judge:
+    model: FailureModel
+    network: Network
+    options: Options
+    written: WrittenNet
+    reference: Marginals
+    log: Log
+
+    @property
+    def top(self) -> Key:
+        return (self.model.top, FAILED)
+
+    @cached_property
+    def expected(self) -> Bands:
+        return bands_of(self.reference, model_probes(self.model))
+
+    @cached_property
+    def translation(self) -> Bands:
+        """What the model's own translation gives."""
+        if self.written.has_our_structure and not self.written.flaws:
+            return self.written.bands
+        network = self.network
+        steps = network.steps if network.kind == "2tbn" else None
+        marginals = solve(network.nodes, network.top, steps)
+        return bands_of(marginals, net_probes(self.model, network, network.nodes))
+
+    def finding(self) -> Finding:
+        plain = compare(self.written.bands, self.expected, self.top)
+        if self.written.flaws:
+            others = () if self.network.discretised else plain.mismatches
+            return Finding(mismatches=(*self.written.flaws, *others))
+        finding = self._of_discretised(plain) if self.network.discretised else plain
+        if finding.is_open and not plain.proven:
+            finding = self._under_stress()
+        if finding.mismatches:
+            return finding
+        return Finding(finding.proven, self._second_opinion())
+
+    def _of_discretised(self, plain: Finding) -> Finding:
+        if not plain.mismatches and self.written.top not in self.written.marginals.runs:
+            return plain
+        if plain.mismatches and (strays := differing(self.written.bands, self.translation)):
+            return self._of_another_encoding(strays)
+        parts = self.network.steps or self.network.intervals or 1
+        ladder = Ladder(self.model, self.options, self.network, self.network.time, self.expected)
+        finding = ladder.climb()
+        if mismatches := finding.mismatches or tuple(
+            ladder.strays(Rung(parts, self.written.bands))
+        ):
+            return Finding(mismatches=mismatches)
+        if finding.proven or not plain.proven:
+            return finding
+        if self.written.bands[self.top].meets(self.expected[self.top]):
+            return Finding(proven=True)
+        if ladder.rungs and ladder.pace > ladder.rungs[-1].parts / 4:
+            finding = self._over_a_short_mission()
+        return ladder.sample(parts) if finding.is_open else finding
+
+    def _of_another_encoding(self, strays: list[Key]) -> Finding:
+        """The net is neither exact nor our translation. Another tool may cut time otherwise."""
+        found, expected = self.written.bands, self.expected
+
+        def may_be_coarse(key: Key) -> bool:
+            gap = abs(found[key].value - expected[key].value)
+            discretised = not self.translation[key].meets(expected[key])
+            return self.written.is_foreign and discretised and gap <= SHARP * expected[key].value
+
+        wrong = {
+            key: found[key]
+            for key in strays
+            if key not in expected or not (found[key].meets(expected[key]) or may_be_coarse(key))
+        }
+        if not wrong:
+            self.log.warn(
+                "the net is near the reference, but is not the model's translation, so its error "
+                "cannot be put down to discretisation",
+                hint="give the --intervals or --step, and the --ties, with which it was made",
+            )
+        mismatches = mismatches_of(wrong, self.translation, theirs="the model's translation")
+        return Finding(mismatches=tuple(mismatches))
+
+    def _over_a_short_mission(self) -> Finding:
+        """Where events are too quick for any net that can be solved to follow them."""
+        time = self.network.time / pace(self.model, self.network.time)
+        finding = self._of_encoding(self.model, time)
+        if not finding.is_open:
+            self.log.notice(
+                "some events are quick beside an interval or a step, so the encoding was tested "
+                f"over a mission of {time:.3g}"
+            )
+        return finding
+
+    def _of_encoding(self, model: FailureModel, time: float) -> Finding:
+        expected = bands_of(solve_reference(model, time), model_probes(model))
+        ladder = Ladder(model, self.options, self.network, time, expected)
+        finding = ladder.climb()
+        if finding.is_open and is_sharp(expected[self.top], expected[self.top]):
+            finding = ladder.sample(self.network.steps or self.network.intervals or 1)
+        return finding
+
+    def _under_stress(self) -> Finding:
+        """Sampling said nothing of so rare a top, so compare where it is frequent."""
+        finding = Finding()
+        # A variant that cannot be made or solved leaves the question open.
+        with suppress(FaultnetError):
+            if variant := stressed(self.model, self.network.time):
+                finding = self._of_variant(*variant)
+        if not finding.is_open:
+            self.log.notice(
+                "the top event is too rare to be sampled, so the logic was compared with the "
+                "basic events made likelier"
+            )
+        return finding
+
+    def _of_variant(self, variant: FailureModel, time: float) -> Finding:
+        written = self.written
+        if self.network.kind == "static":
+            if nodes := with_events_of(variant, written.nodes, written.probes):
+                found = bands_of(solve(nodes, written.top, None), written.probes, written.precision)
+                expected = bands_of(simulated_reference(variant, time), model_probes(variant))
+                return compare(found, expected, self.top)
+        elif written.has_our_structure:
+            return self._of_encoding(variant, time)
+        return Finding()
+
+    def _second_opinion(self) -> tuple[Mismatch, ...]:
+        """Exact nodes are made from the same Markov chains as the reference."""
+        if self.model.is_static or self.reference.runs:
+            return ()
+        try:
+            simulated = simulated_reference(self.model, self.network.time, _SECOND_OPINION)
+        except LimitError as error:
+            self.log.notice(f"the Markov chain has no second opinion: {error}")
+            return ()
+        found = bands_of(simulated, model_probes(self.model))
+        return tuple(
+            mismatches_of(found, self.expected, ours="simulation", theirs="the Markov chain")
+        )

@@ -1,0 +1,62 @@
+"""The same logic with likelier failures, for a top that is too rare to be sampled."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from faultnet.analysis.check.comparison import Probe
+from faultnet.analysis.references import simulated_reference
+from faultnet.model.elements import BasicEvent, Element, RepairBox
+from faultnet.model.graph import FailureModel
+from faultnet.model.laws import Fixed
+from faultnet.model.network import Node
+
+_LEVELS = range(1, 17)
+_FREQUENT = 0.05
+_GLANCE = 0.002
+"""The simulator's effort that tells whether the top is frequent."""
+
+
+def stressed(model: FailureModel, time: float) -> tuple[FailureModel, float] | None:
+    """The mildest variant, with its mission time, in which the top is frequent; None if none is.
+
+    A static model's events all get a fixed probability. A dynamic model's mission gets longer.
+    """
+    for level in _LEVELS:
+        later = time if model.is_static else time * 3**level
+        variant = model.with_elements(
+            _stressed(element, level, time, model.is_static) for element in model.elements.values()
+        )
+        if simulated_reference(variant, later, _GLANCE).failure(model.top).probability > _FREQUENT:
+            return variant, later
+    return None
+
+
+def _stressed(element: Element, level: int, time: float, static: bool) -> Element:
+    if isinstance(element, RepairBox):
+        return replace(element, rate=element.rate / 3**level)
+    if not isinstance(element, BasicEvent) or (law := element.law) is None:
+        return element
+    if static or isinstance(law, Fixed) or not law.is_lifetime:
+        law = Fixed(law.probability(time) ** (0.7**level))
+    return replace(element, law=law, repair_rate=element.repair_rate / 3**level)
+
+
+def with_events_of(
+    variant: FailureModel, nodes: Mapping[str, Node], probes: list[Probe]
+) -> dict[str, Node] | None:
+    """A static net with the variant's probabilities; None unless each event is a binary root."""
+    places = {probe.key[0]: probe for probe in probes}
+    changed = dict(nodes)
+    for event in variant.all_of(BasicEvent):
+        probe = places.get(event.name)
+        if probe is None or (node := nodes[probe.variable]).table.shape != (2,):
+            return None
+        assert isinstance(event.law, Fixed)
+        table = np.full(2, 1 - event.law.value)
+        table[probe.states[0]] = event.law.value
+        changed[node.name] = replace(node, table=table)
+    return changed
