@@ -12,6 +12,7 @@ from faultnet.importers.openpsa.other_layers import report_left_out
 from faultnet.importers.openpsa.values import Values
 from faultnet.importers.request import Request
 from faultnet.importers.source import Source
+from faultnet.model.diagnostics import InputError
 from faultnet.model.graph import FailureModel
 
 
@@ -25,4 +26,8 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
     values = Values(definitions, request.overrides, model.log)
     add_fault_trees(model, definitions, values, Formulas(model, definitions))
     report_left_out(definitions.other_layers, model.log)
+    has_gate = any(event.kind == "gate" for event in definitions.events.by_name.values())
+    if not has_gate and request.top is None and not model.log.errors:
+        hint = "only fault trees are read; if the tree is in another file, give that file too"
+        raise InputError("the model defines no gate", sources[0].at(1), hint)
     return model

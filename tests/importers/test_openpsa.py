@@ -161,6 +161,11 @@ def test_events_without_data_are_listed_together():
     assert enumerated(read(*parts, default_probability=0.5)) == 0.75
 
 
+def test_a_file_of_data_alone_asks_for_its_tree():
+    with pytest.raises(InputError, match=r"defines no gate\n.*give that file too"):
+        read(DATA)
+
+
 TRUE, FALSE = tag("bool", value="true"), tag("bool", value="false")
 EXPRESSIONS = [
     (tag("sub", 1, 0.25, tag("div", 1, 2, 4)), 0.625),
