@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
@@ -39,7 +40,7 @@ def add_logic(builder: NetBuilder, elements: Iterable[Element]) -> None:
                 raise TypeError(f"'{element.name}' is not static logic")
 
 
-def occurs(gate: Gate, count: NDArray[np.intp]) -> NDArray[np.bool_]:
+def _occurs(gate: Gate, count: NDArray[np.intp]) -> NDArray[np.bool_]:
     """Whether a gate that treats its inputs alike occurs with `count` of them failed."""
     width = len(gate.inputs)
     match gate.kind:
@@ -74,7 +75,7 @@ def _gate_table(gate: Gate, parents: Sequence[str], sizes: Sequence[int]) -> Flo
     count = np.zeros(sizes, np.intp)
     for name in gate.inputs:
         count += failed[name]
-    return certain(occurs(gate, count), 2)
+    return certain(_occurs(gate, count), 2)
 
 
 class _Logic:
@@ -101,17 +102,18 @@ class _Logic:
 
     def add_table_gate(self, gate: TableGate) -> None:
         sizes = self._builder.sizes(gate.inputs)
-        self._builder.make_room(gate.name, [*sizes, len(gate.states)])
-        table = np.array(gate.rows, dtype=np.float64)
-        if len(gate.rows) == np.prod(sizes):
-            table = table.reshape(*sizes, -1)
-        else:
+        own = sizes
+        if len(gate.rows) != math.prod(sizes):
             own = [len(self._own_states(name) or BINARY_STATES) for name in gate.inputs]
+        # The links of a counting chain share their rows, and hashing those would be slow.
+        key = (id(gate.rows), *sizes, *own)
+        if key not in self._tables:
+            self._builder.make_room(gate.name, [*sizes, len(gate.states)])
             axes = np.indices(sizes, np.intp, sparse=True)
             rows = tuple(np.minimum(axis, size - 1) for axis, size in zip(axes, own, strict=True))
-            table = table.reshape(*own, -1)[rows]
+            self._tables[key] = np.array(gate.rows, np.float64).reshape(*own, -1)[rows]
         self._table_gates[gate.name] = gate
-        self._builder.add(gate.name, gate.states, gate.inputs, table)
+        self._builder.add(gate.name, gate.states, gate.inputs, self._tables[key])
 
     def add_state_event(self, event: StateEvent) -> None:
         states = self._own_states(event.variable)

@@ -1,52 +1,52 @@
-"""Rewrites that keep every gate's meaning and make the net's junction tree small."""
+"""Rewrites that keep every gate's meaning and make the net's junction tree small.
+
+docs/shape.md describes the method.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import replace
-from itertools import product
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from types import MappingProxyType
 
-import numpy as np
-
-from faultnet.model.elements import BINARY_STATES, Gate, GateKind, TableGate
 from faultnet.model.graph import FailureModel
-from faultnet.translators.logic import occurs
+from faultnet.translators.shape.circuit import read_circuit
+from faultnet.translators.shape.search import search
+from faultnet.translators.shape.write import write_circuit
 
-_PART = {
-    GateKind.AND: GateKind.AND,
-    GateKind.NAND: GateKind.AND,
-    GateKind.OR: GateKind.OR,
-    GateKind.NOR: GateKind.OR,
-    GateKind.XOR: GateKind.XOR,
-}
+_ALL_BINARY: Mapping[str, int] = MappingProxyType({})
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    model: FailureModel
+    junction_tree_entries: int
+    """An estimate; on a hard net, pyAgrum's own figure if the nodes keep the model's order."""
 
 
 def shape(
-    model: FailureModel, sizes: Mapping[str, int] = MappingProxyType({}), effort: int = 1
+    model: FailureModel, sizes: Mapping[str, int] = _ALL_BINARY, effort: int = 1
 ) -> FailureModel:
-    """A copy with helpers, in no particular order. `sizes` counts states that are not two."""
-    shaped = model.copy()
-    for gate in model.all_of(Gate):
-        if len(gate.inputs) > 2 and gate.kind in _PART:
-            last = gate.inputs[0]
-            for name in gate.inputs[1:-1]:
-                helper = shaped.unused_name(f"{gate.name}_part")
-                last = shaped.add(Gate(helper, _PART[gate.kind], (last, name), helper=True))
-            shaped.put(replace(gate, inputs=(last, gate.inputs[-1])))
-        elif len(gate.inputs) > 4 and gate.kind in (GateKind.VOTE, GateKind.CARDINALITY):
-            _count(shaped, gate)
-    return shaped
+    """A model in which every element keeps its name and value, and no static gate is wide.
+
+    `sizes` gives the number of states of the nodes that are not plain binary events. An AND or OR
+    gate among them is the maximum or minimum of its inputs; its helpers are AND or OR gates that
+    serve only gates of its size. Any other gate may come back as a TableGate. What is not a static
+    gate stays as it is, and counts as a node whose parents are its references.
+
+    The elements come in the order in which the net should list them, operands first.
+    """
+    return best_shape(model, model.elements, sizes, effort).model
 
 
-def _count(shaped: FailureModel, gate: Gate) -> None:
-    last = gate.inputs[0]
-    for size, name in enumerate(gate.inputs[1:], 2):
-        counts = np.array([a + b for a, b in product(range(size), range(2))])
-        states = ("ok", *(f"n{count}" for count in range(1, size + 1)))
-        rows = tuple(map(tuple, np.eye(size + 1)[counts].tolist()))
-        helper = shaped.unused_name(f"{gate.name}_count")
-        last = shaped.add(TableGate(helper, states, (last, name), rows, helper=True))
-    outcomes = occurs(gate, np.arange(len(gate.inputs) + 1)).astype(int)
-    rows = tuple(map(tuple, np.eye(2)[outcomes].tolist()))
-    shaped.put(TableGate(gate.name, BINARY_STATES, (last,), rows, helper=gate.helper))
+def best_shape(
+    model: FailureModel,
+    kept: Iterable[str],
+    sizes: Mapping[str, int] = _ALL_BINARY,
+    effort: int = 1,
+) -> Shape:
+    """As `shape`, but an element that is not in `kept` stays only if another needs it."""
+    source = read_circuit(model, sizes, kept)
+    top = list(model.elements).index(model.top) if model.top in model else None
+    draft = search(source, top if top in source.kept else None, effort)
+    return Shape(write_circuit(draft.circuit, source, model), draft.entries)
