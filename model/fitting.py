@@ -1,7 +1,7 @@
 """Phase-type laws that stand in for Weibull and lognormal ones.
 
-Every acyclic phase-type law is a row of phases that is entered at a random place. For given
-rates the distribution function is linear in the chances of entering, so only the rates are searched.
+Every acyclic phase-type law is a row of phases that is entered at a random place. For given rates
+the distribution function is linear in the chances of entering, so only the rates are searched.
 """
 
 from __future__ import annotations
