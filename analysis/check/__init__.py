@@ -45,10 +45,10 @@ def check_file(
     coarse = network.discretised and not finding.mismatches
     return CheckResult(
         verdict=finding.verdict,
-        top=written.top,
+        top=written.net.top,
         time=network.time,
         probability=min(found, 1.0),
-        probability_error=_sampling_error(written.marginals, written.top, found),
+        probability_error=_sampling_error(written.marginals, written.net.top, found),
         solved_by=written.marginals.method,
         junction_tree_entries=written.marginals.junction_tree_entries,
         reference=expected.probability,

@@ -13,13 +13,12 @@ from faultnet.analysis.check.comparison import (
     Band,
     Bands,
     Key,
-    bands_of,
     is_sharp,
     mismatch,
 )
 from faultnet.analysis.check.finding import Finding
 from faultnet.analysis.check.pace import needs_clock, pace
-from faultnet.analysis.check.probes import net_probes
+from faultnet.analysis.check.probes import translation_bands
 from faultnet.analysis.check.solving import solve, solve_within
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.graph import FailureModel
@@ -112,10 +111,10 @@ class Ladder:
             try:
                 network = self._translated(parts)
                 budget = _ENTRIES_FOR_FIRST_RUNGS if first else _ENTRIES_FOR_LATER_RUNGS
-                marginals = solve_within(network.nodes, network.top, network.steps, budget)
+                marginals = solve_within(network, budget)
             except LimitError:
                 return
-            yield Rung(parts, bands_of(marginals, net_probes(self.model, network, network.nodes)))
+            yield Rung(parts, translation_bands(self.model, network, marginals))
             growth = network.table_entries / (entries or network.table_entries)
             entries = network.table_entries
             if entries * growth > _TABLE_ENTRIES:
@@ -161,10 +160,7 @@ class Ladder:
                 network = self._translated(finer)
             except LimitError:
                 break
-            marginals = solve(network.nodes, network.top, network.steps)
-            tops.append(
-                bands_of(marginals, net_probes(self.model, network, network.nodes))[self.top]
-            )
+            tops.append(translation_bands(self.model, network, solve(network))[self.top])
             if tops[-1].meets(expected):
                 return Finding(is_sharp(tops[-1], expected))
             parts = finer

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from faultnet.analysis.check.comparison import (
@@ -19,7 +19,7 @@ from faultnet.analysis.check.comparison import (
 from faultnet.analysis.check.convergence import Ladder, Rung
 from faultnet.analysis.check.finding import Finding, compare
 from faultnet.analysis.check.pace import pace
-from faultnet.analysis.check.probes import model_probes, net_probes
+from faultnet.analysis.check.probes import model_probes, translation_bands
 from faultnet.analysis.check.solving import solve
 from faultnet.analysis.check.stress import stressed, with_events_of
 from faultnet.analysis.check.written import WrittenNet
@@ -57,10 +57,7 @@ class Judge:
         """What the model's own translation gives."""
         if self.written.has_our_structure and not self.written.flaws:
             return self.written.bands
-        network = self.network
-        steps = network.steps if network.kind == "2tbn" else None
-        marginals = solve(network.nodes, network.top, steps)
-        return bands_of(marginals, net_probes(self.model, network, network.nodes))
+        return translation_bands(self.model, self.network, solve(self.network))
 
     def finding(self) -> Finding:
         plain = compare(self.written.bands, self.expected, self.top)
@@ -75,7 +72,7 @@ class Judge:
         return Finding(finding.proven, self._second_opinion())
 
     def _of_discretised(self, plain: Finding) -> Finding:
-        if not plain.mismatches and self.written.top not in self.written.marginals.runs:
+        if not plain.mismatches and self.written.net.top not in self.written.marginals.runs:
             return plain
         if plain.mismatches and (strays := differing(self.written.bands, self.translation)):
             return self._of_another_encoding(strays)
@@ -153,8 +150,10 @@ class Judge:
     def _of_variant(self, variant: FailureModel, time: float) -> Finding:
         written = self.written
         if self.network.kind == "static":
-            if nodes := with_events_of(variant, written.nodes, written.probes):
-                found = bands_of(solve(nodes, written.top, None), written.probes, written.precision)
+            if nodes := with_events_of(variant, written.net.nodes, written.probes):
+                found = bands_of(
+                    solve(replace(written.net, nodes=nodes)), written.probes, written.precision
+                )
                 expected = bands_of(simulated_reference(variant, time), model_probes(variant))
                 return compare(found, expected, self.top)
         elif written.has_our_structure:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from faultnet.analysis.check.comparison import FAILED, Probe
+from faultnet.analysis.check.comparison import FAILED, Bands, Probe, bands_of
+from faultnet.analysis.marginals import Marginals
 from faultnet.model.elements import is_event, states_of
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network, Node
@@ -46,6 +47,10 @@ def net_probes(model: FailureModel, network: Network, nodes: Mapping[str, Node])
                 place = node.states.index(names[index]) if names else index
                 probes.append(Probe((name, state), node.name, (place,)))
     return probes
+
+
+def translation_bands(model: FailureModel, network: Network, marginals: Marginals) -> Bands:
+    return bands_of(marginals, net_probes(model, network, network.nodes))
 
 
 def _element_nodes(model: FailureModel, network: Network) -> Iterator[tuple[str, Node]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from faultnet.analysis.check import tables
 from faultnet.analysis.check.comparison import FAILED, Bands, Precision, Probe, bands_of
@@ -12,15 +12,14 @@ from faultnet.analysis.marginals import Marginals
 from faultnet.analysis.readers import NetFile, read_network
 from faultnet.model.diagnostics import InputError, Log, Position, did_you_mean
 from faultnet.model.graph import FailureModel
-from faultnet.model.network import Network, Node
+from faultnet.model.network import Network
 from faultnet.model.results import Mismatch
 
 
 @dataclass(frozen=True)
 class WrittenNet:
-    nodes: dict[str, Node]
-    """With rows that add up to 1."""
-    top: str
+    net: Network
+    """The file's nodes, with rows that add up to 1."""
     precision: Precision
     probes: list[Probe]
     marginals: Marginals
@@ -44,18 +43,15 @@ def solve_written(file: str, model: FailureModel, network: Network, log: Log) ->
     has_our_structure = tables.same_structure(net_file.nodes, network.nodes)
     if has_our_structure:
         flaws += tables.changed_tables(net_file.nodes, network.nodes, precision)
-    steps = None
-    if network.kind == "2tbn":
-        steps = network.steps if net_file.steps is None else net_file.steps
-        if steps != network.steps:
-            problem = f"the net has {steps:,} steps, but the mission takes {network.steps:,}"
-            flaws.insert(0, Mismatch(model.top, problem))
-    nodes = tables.normalised(net_file.nodes)
-    marginals = solve(nodes, top, steps)
+    steps = network.steps if net_file.steps is None else net_file.steps
+    if steps != network.steps:
+        problem = f"the net has {steps:,} steps, but the mission takes {network.steps:,}"
+        flaws.insert(0, Mismatch(model.top, problem))
+    net = replace(network, nodes=tables.normalised(net_file.nodes), top=top, steps=steps)
+    marginals = solve(net)
     _tell_of_sampling(file, marginals, top, log)
     return WrittenNet(
-        nodes,
-        top,
+        net,
         precision,
         probes,
         marginals,

@@ -17,7 +17,15 @@ from faultnet.model.diagnostics import LimitError
 from faultnet.model.laws import Floats
 from faultnet.model.network import Node
 
-__all__ = ["MAX_ENTRIES", "METHOD", "exact_marginals", "sample_net", "solve_exactly", "solve_net"]
+__all__ = [
+    "MAX_ENTRIES",
+    "MAX_ENTRIES_FOR_ALL",
+    "METHOD",
+    "exact_marginals",
+    "sample_net",
+    "solve_exactly",
+    "solve_net",
+]
 
 MAX_ENTRIES = 2**29
 """The largest junction tree that is solved, for the top alone."""
