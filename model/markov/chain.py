@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Floats
-from faultnet.model.markov.layout import Indices, Layout, Mask, States
+from faultnet.model.markov.keys import Words, hash_of, pack
+from faultnet.model.markov.layout import Indices, Layout, States
 from faultnet.model.markov.moves import Clock, Mover, starts
 from faultnet.model.markov.relevance import Relevance
+from faultnet.model.markov.symmetry import interchangeable
 
 MAX_STATES = 1_000_000
 _TRANSITIONS_PER_STATE = 30  # With the limit on states, this bounds the time of a refusal.
 _SLOTS_PER_STATE = 300  # And this, where the states are wide.
 _BATCH_CELLS = 8_000_000
-
-Words = NDArray[np.uint64]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -96,6 +95,7 @@ class _Found:
         self.frontier: deque[States] = deque()
         self.values: list[States] = []
         self._observed = [layout.value[name] for name in observed]
+        self._symmetries = interchangeable(layout, observed)
         self._limit = limit
         moves = 1 + len(layout.events) + sum(len(c.transitions) for c in layout.components)
         self._batch = max(1, _BATCH_CELLS // (moves * len(layout.sizes)))
@@ -104,8 +104,8 @@ class _Found:
         self._words: Words | None = None
 
     def number(self, states: States) -> Indices:
-        words = _pack(self.relevance.digits(states), states.shape[1])
-        hashes, first, inverse = np.unique(_hash(words), return_index=True, return_inverse=True)
+        words = pack(self.relevance.digits(states), self._symmetries, states.shape[1])
+        hashes, first, inverse = np.unique(hash_of(words), return_index=True, return_inverse=True)
         places = np.searchsorted(self._hashes, hashes)
         known = places < len(self._hashes)
         known[known] = self._hashes[places[known]] == hashes[known]
@@ -139,29 +139,3 @@ class _Found:
             states = np.concatenate([self.frontier.pop(), states], axis=1)
         for start in range(0, states.shape[1], self._batch):
             self.frontier.append(states[:, start : start + self._batch])
-
-
-def _pack(digits: Iterable[tuple[States | Mask, int]], count: int) -> Words:
-    """The digits of each state as 64-bit words, a row for each word."""
-    bits: list[States | Mask] = []
-    for digit, size in digits:
-        width = (size - 1).bit_length()
-        bits += [digit] if width == 1 else [(digit >> place) & 1 for place in range(width)]
-    packed = np.zeros((-(-len(bits) // 64) * 8, count), np.uint8)
-    padded = np.zeros((len(packed) * 8, count), np.uint8)
-    padded[: len(bits)] = bits
-    for place in range(8):
-        packed += padded[place::8] * np.uint8(1 << place)
-    return np.ascontiguousarray(packed.T).view("<u8").T
-
-
-def _hash(words: Words) -> Words:
-    """One word for each state; the word itself if there is only one."""
-    mixed: Words = words[0].copy()
-    for word in words[1:]:
-        for _ in range(2):
-            mixed ^= mixed >> np.uint64(31)
-            mixed *= np.uint64(0x9E3779B97F4A7C15)
-        mixed ^= mixed >> np.uint64(29)
-        mixed += word
-    return mixed

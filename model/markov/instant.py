@@ -112,7 +112,7 @@ def _is_held_down(layout: Layout, name: str, now: States) -> Mask:
     for dependency in layout.forcers.get(name, ()):
         if dependency.kind is DependencyKind.FDEP:
             held |= layout.holds(now, dependency.trigger)
-        elif (slot := layout.drawn.get((dependency.name, name))) is not None:
+        elif (slot := layout.drawn.get((name, dependency.name))) is not None:
             held |= layout.holds(now, dependency.trigger) & (now[slot] != 0)
     return held
 
@@ -180,7 +180,7 @@ def _fire(layout: Layout, dependency: Dependency, changes: Changes, busy: Mask, 
 def _struck_slots(layout: Layout, dependency: Dependency, name: str) -> list[int]:
     if name not in layout.forced:
         return [layout.waiting.get(name, layout.value[name])]
-    drawn = layout.drawn[dependency.name, name]
+    drawn = layout.drawn[name, dependency.name]
     return [drawn] if name in layout.guarded else [drawn, layout.forced[name]]
 
 
@@ -194,7 +194,7 @@ def _let_through(
             continue
         due = now[layout.waiting[name]] != 0 if name in layout.waiting else np.zeros_like(busy)
         for dependency in layout.forcers.get(name, ()):
-            if (slot := layout.drawn.get((dependency.name, name))) is not None:
+            if (slot := layout.drawn.get((name, dependency.name))) is not None:
                 due |= layout.holds(now, dependency.trigger) & (now[slot] != 0)
             elif dependency.kind is DependencyKind.FDEP and (
                 dependency is late or dependency not in layout.late
@@ -253,7 +253,7 @@ def _tidy(layout: Layout, now: States) -> None:
             now[layout.fired[dependency.name]] = holds
             for name in dependency.dependents:
                 if name in layout.forced:
-                    now[layout.drawn[dependency.name, name]] &= holds
+                    now[layout.drawn[name, dependency.name]] &= holds
 
 
 def untouched(layout: Layout) -> States:

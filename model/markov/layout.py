@@ -6,7 +6,9 @@ value of a variable, the unit that a spare gate uses, and so on.
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import heapq
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from graphlib import TopologicalSorter
 from typing import Any, TypeVar
 
 import numpy as np
@@ -37,7 +39,7 @@ from faultnet.model.traversal import postorder, strong_components
 States = NDArray[np.signedinteger[Any]]
 Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
-Key = TypeVar("Key")
+Key = TypeVar("Key", bound=str | tuple[str, object])
 
 
 class Layout:
@@ -63,6 +65,8 @@ class Layout:
         """None for a law that is no chain, whose rate is its hazard at the time of the mission."""
         self.sizes: list[int] = []
         """How many values each slot takes."""
+        self.owners: list[str] = []
+        """The element that each slot tells of."""
         self._add_slots()
 
     @property
@@ -91,10 +95,12 @@ class Layout:
                 earlier[gate.name] += [other.name for other in gates[:place]]
                 # A gate whose primary is back releases its spare to the others.
                 earlier[gate.name] += [other.inputs[0] for other in gates[place + 1 :]]
-        place_of = {name: place for place, name in enumerate(operands)}
+        ranks = {
+            name: (is_spare_gate(element), place)
+            for place, (name, element) in enumerate(self.model.elements.items())
+        }
         parts = strong_components(operands, earlier.__getitem__)
-        wanted = [name for part in parts for name in sorted(part, key=place_of.__getitem__)]
-        return postorder(wanted, operands.__getitem__)
+        return [name for part in parts for name in _by_rank(part, operands, ranks)]
 
     def _sort_dependencies(self) -> None:
         fickle: set[str] = set()
@@ -143,6 +149,7 @@ class Layout:
         for key, size in sizes:
             slots[key] = len(self.sizes)
             self.sizes.append(size)
+            self.owners.append(key if isinstance(key, str) else key[0])
         return slots
 
     def _flags(self, keys: Iterable[Key]) -> dict[Key, int]:
@@ -162,7 +169,7 @@ class Layout:
         self.forced = self._flags(name for name in self.forcers if name not in self.phases)
         self.fired = self._flags(dependency.name for dependency in one_shots)
         self.drawn = self._flags(
-            (d.name, name)
+            (name, d.name)
             for d in one_shots
             for name in dict.fromkeys(d.dependents)
             if name in self.forced
@@ -188,6 +195,25 @@ class Layout:
             for back in range(memory_of(component))
         )
         """One more than the index of a state visited earlier; 0 if there was none."""
+
+
+def _by_rank(
+    part: list[str], operands: Mapping[str, Sequence[str]], ranks: Mapping[str, tuple[bool, int]]
+) -> Iterator[str]:
+    """The lowest rank first, but no gate before its operands: outer gates wait for inner ones."""
+    if len(part) == 1:
+        yield from part
+        return
+    inside = set(part)
+    sorter = TopologicalSorter({name: inside.intersection(operands[name]) for name in part})
+    sorter.prepare()
+    ready: list[tuple[tuple[bool, int], str]] = []
+    while sorter.is_active():
+        for name in sorter.get_ready():
+            heapq.heappush(ready, (ranks[name], name))
+        _, name = heapq.heappop(ready)
+        sorter.done(name)
+        yield name
 
 
 def memory_of(component: Component) -> int:

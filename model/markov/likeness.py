@@ -28,7 +28,7 @@ def likeness(model: FailureModel, observed: Sequence[str], named: Collection[str
     elements = tuple(
         (
             label[name],
-            _parameters(model[name]),
+            parameters_of(model[name]),
             tuple(label[other] for other in model[name].references),
             tuple(label[gate.name] for gate in users.get(name, ())),
         )
@@ -43,7 +43,8 @@ def _heeds_file_order(element: Element) -> bool:
     return is_por or isinstance(element, Restriction)
 
 
-def _parameters(element: Element) -> Hashable:
+def parameters_of(element: Element) -> Hashable:
+    """All that defines the element, but for the names in it."""
     match element:
         case BasicEvent():
             return element.law, element.dormancy, element.repair_rate

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from faultnet.model.elements import ORDER_KINDS, Gate, GateKind, operands_of
+from faultnet.model.markov.keys import Digit
 from faultnet.model.markov.layout import Layout, Mask, States
 from faultnet.model.traversal import strong_components
 
@@ -29,25 +30,25 @@ class Relevance:
         """For each element, where it can still change and be noticed. None: always."""
         return None if self._layout.recovers else self._trace(states)[1]
 
-    def digits(self, states: States) -> Iterator[tuple[States | Mask, int]]:
-        """Numbers that tell apart just the states that must be, each with its count of values."""
+    def digits(self, states: States) -> Iterator[Digit]:
+        """Numbers that tell apart just the states that must be."""
         layout = self._layout
         if layout.recovers:
-            yield from zip(states, layout.sizes, strict=True)
+            yield from zip(layout.owners, states, layout.sizes, strict=True)
             return
         needed, changing, doomed = self._trace(states)
         for name in layout.value:
-            yield needed[name], 2
-            yield needed[name] & layout.holds(states, name), 2
+            yield name, needed[name], 2
+            yield name, needed[name] & layout.holds(states, name), 2
         for name, mask in doomed.items():
-            yield mask & changing[name], 2
+            yield name, mask & changing[name], 2
         for name, slot in (*layout.phase.items(), *layout.waiting.items(), *layout.unit.items()):
-            yield states[slot] * changing[name], layout.sizes[slot]
-        for (_, name), slot in layout.drawn.items():
-            yield states[slot] * changing[name], 2
+            yield name, states[slot] * changing[name], layout.sizes[slot]
+        for (name, _), slot in layout.drawn.items():
+            yield name, states[slot] * changing[name], 2
         for unit, slot in layout.awake.items():
             members = [changing[name] for name in layout.modules.members[unit]]
-            yield states[slot] * np.logical_or.reduce(members), 2
+            yield unit, states[slot] * np.logical_or.reduce(members), 2
 
     def _trace(self, states: States) -> tuple[dict[str, Mask], dict[str, Mask], dict[str, Mask]]:
         """Where each element is needed, where it can also change, and where it is doomed."""

@@ -25,8 +25,8 @@ _LOCAL_TOLERANCE = 2e-10
 _NEGLIGIBLE = 1e-30
 _MAX_WORK = 6e10  # In nanoseconds of one core, roughly: an estimate, so that runs repeat.
 _CHEAP_WORK = 2e9
+_BRIEF_WORK = 5e7
 _MAX_DENSE = 3000
-_MAX_SPARSE_AS_DENSE = 200  # Up to here, importing scipy would take longer than it saves.
 _MAX_FACTORED = 9000
 _MAX_JUMPS = 500.0  # exp(-jumps) must not underflow.
 _CERTAIN = 700.0  # A cumulative hazard past which nothing survives.
@@ -63,7 +63,8 @@ class Transient:
                 return self._exponential(columns, rates)
             self._spend(squaring)
             self._matrices = {duration: self._squared(rates)}
-        return self._matrices[duration] @ columns
+        later: Floats = self._matrices[duration] @ columns
+        return later
 
     def _spend(self, work: float) -> None:
         self._work += work
@@ -99,7 +100,10 @@ class Transient:
         exits = self._exits(rates)
         if not (jumps := float(exits.max())):
             return columns
-        moves, stays = matrix(self._chain, rates / jumps), (1 - exits / jumps)[:, None]
+        stays = (1 - exits / jumps)[:, None]
+        moves = _product(
+            self._chain, rates / jumps, columns.shape[1] == 1 and self._work < _BRIEF_WORK
+        )
         pieces = math.ceil(jumps / _MAX_JUMPS)
         for _ in range(pieces):
             columns = _uniformised(moves, stays, columns, jumps / pieces)
@@ -108,13 +112,25 @@ class Transient:
     def _frozen(self, columns: Floats, start: float, stop: float, count: int) -> Floats:
         """`count` steps, each at its mean rates. The error is a series in the step's square."""
         chain = self._chain
-        times = np.linspace(start, stop, count + 1)
-        hazards = [clock.law.cumulative_hazard(times) for clock in chain.clocks]
-        with np.errstate(invalid="ignore"):
-            spans = np.diff([times, *hazards], axis=1)
-        for span in np.nan_to_num(spans, nan=_CERTAIN, posinf=_CERTAIN).clip(min=0.0).T:
+        for span in self._spans(start, stop, count).T:
             columns = self._exponential(columns, chain.rates * span[chain.clock_of])
         return columns
+
+    def _spans(self, start: float, stop: float, count: int) -> Floats:
+        """How far time, and then each cumulative hazard, advances in each of `count` steps."""
+        times = np.linspace(start, stop, count + 1)
+        hazards = [clock.law.cumulative_hazard(times) for clock in self._chain.clocks]
+        with np.errstate(invalid="ignore"):
+            spans = np.diff([times, *hazards], axis=1)
+        finite: Floats = np.nan_to_num(spans, nan=_CERTAIN, posinf=_CERTAIN).clip(min=0.0)
+        return finite
+
+    def _hides_order(self, start: float, stop: float, whole: Floats) -> bool:
+        """Whether two hazards are so bunched that finer steps would agree without being right."""
+        spans = self._spans(start, stop, 3)
+        total = spans.sum(axis=1)
+        bunched = (spans.max(axis=1) > 0.9 * total) & (total > 1e-6 * np.minimum(whole, 1.0))
+        return bool(bunched[1:].sum() > 1) and stop - start > 1e-14 * stop
 
     def _implicit(self, columns: Floats, start: float, stop: float, count: int) -> Floats:
         """`count` backward Euler steps, which stay positive however stiff the chain is."""
@@ -131,7 +147,8 @@ class Transient:
         self._spend(count * factors.nnz * columns.shape[1])
         for _ in range(count):
             columns = factors.solve(columns)
-        return columns / columns.sum(axis=0)
+        columns /= columns.sum(axis=0)
+        return columns
 
     def _extrapolate(
         self,
@@ -147,7 +164,10 @@ class Transient:
         # Near a singular hazard no step is accurate relative to the little that has failed so far.
         scale = scheme(columns, start, stop, counts[-1]) + _NEGLIGIBLE / _LOCAL_TOLERANCE
         ends = [stop]
+        whole = self._spans(start, stop, 1)[:, 0]
         while ends:
+            while self._hides_order(start, ends[-1], whole):
+                ends.append((start + ends[-1]) / 2)
             row: list[Floats] = []
             for level, count in enumerate(counts):
                 above, row = row, [scheme(columns, start, ends[-1], count)]
@@ -171,9 +191,14 @@ def dense(chain: Chain, rates: Floats) -> Floats:
     return cells.astype(np.float64).reshape(size, size)
 
 
-def matrix(chain: Chain, rates: Floats) -> Any:
-    """The same, sparse unless it is small."""
-    return dense(chain, rates) if len(chain) <= _MAX_SPARSE_AS_DENSE else _sparse(chain, rates)
+def _product(chain: Chain, rates: Floats, brief: bool) -> Callable[[Floats], Any]:
+    """Multiplication by that matrix. A brief job on one column is done before scipy has loaded."""
+    if brief:
+        return lambda column: np.bincount(
+            chain.targets, rates * column[chain.sources, 0], len(chain)
+        )[:, None]
+    matrix = _sparse(chain, rates)
+    return lambda columns: matrix @ columns
 
 
 def _sparse(chain: Chain, rates: Floats) -> Any:
@@ -183,14 +208,16 @@ def _sparse(chain: Chain, rates: Floats) -> Any:
     return sparse.csr_array((rates, chain.sources, rows), shape=(len(chain),) * 2, copy=True)
 
 
-def _uniformised(moves: Any, stays: Floats, columns: Floats, jumps: float) -> Floats:
+def _uniformised(
+    moves: Callable[[Floats], Any], stays: Floats, columns: Floats, jumps: float
+) -> Floats:
     """The mean over a Poisson number of jumps, summed until even the least entry is settled."""
     term = columns * math.exp(-jumps)
     total: Floats = term.copy()
     weight, order = math.exp(-jumps), 0
     while True:
         order += 1
-        term = (moves @ term + stays * term) * (jumps / order)
+        term = (moves(term) + stays * term) * (jumps / order)
         weight *= jumps / order
         total += term
         if order > jumps and weight < 1e-17:
