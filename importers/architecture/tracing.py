@@ -24,7 +24,7 @@ from faultnet.importers.architecture.parts import (
 )
 from faultnet.importers.pandora import Operation, define_gate, substitute
 from faultnet.model.diagnostics import Diagnostic, InputError, Log, Position, did_you_mean
-from faultnet.model.elements import BasicEvent, Element, GateKind
+from faultnet.model.elements import BasicEvent, Element, Gate, GateKind
 from faultnet.model.graph import FailureModel
 
 _Formula = Operation[str] | str
@@ -92,6 +92,7 @@ class _Tracer:
             self._follow(self._pending.popleft())
         for name in list(self._causes):
             self._join_common_causes(name)
+        self._warn_of_idle_common_causes()
         return self._trace
 
     def _declare_names(self, instance: Instance) -> None:
@@ -131,6 +132,15 @@ class _Tracer:
         alone = self._graph.add(replace(event, name=self._graph.unused_name(f"{name}.independent")))
         self._define(name, [alone])
         self._trace.joined.append(name)
+
+    def _warn_of_idle_common_causes(self) -> None:
+        used = {name for gate in self._graph.all_of(Gate) for name in gate.inputs}
+        for instance in self._instances:
+            for local, cause in instance.component.common_causes.items():
+                if (name := dotted(instance.path, local)) not in used:
+                    message = f"the common cause '{name}' affects no component"
+                    hint = "list what it affects, or name it in a component's logic"
+                    self._log.warn(message, cause.event.position, hint)
 
     def _define(self, name: str, formulas: list[_Formula]) -> None:
         formulas = [*formulas, *self._causes.pop(name, ())]

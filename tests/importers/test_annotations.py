@@ -95,6 +95,7 @@ def test_common_causes_are_listed_or_named_from_inside():
     assert occurs(model, "Flood")
     assert occurs(model, "Frost")
     assert failure_time(model, {"Flood": 4}, "A.First.seized") == 4
+    assert "'Frost' affects no component" in messages(read(PLANT + causes).log)
 
 
 def test_a_ring_of_two_way_links_does_not_feed_itself():
