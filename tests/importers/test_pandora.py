@@ -1,8 +1,6 @@
 """Pandora expressions. Precedence and meaning are those of Kabir, Walker and Papadopoulos."""
 
 import pytest
-from gate_times import failure_time
-from support import messages
 
 from faultnet.importers.pandora import (
     DefinedNames,
@@ -16,6 +14,8 @@ from faultnet.importers.pandora import (
 from faultnet.model.diagnostics import InputError, Log, Position
 from faultnet.model.elements import BasicEvent, Element, Gate
 from faultnet.model.graph import FailureModel
+from gate_times import failure_time
+from support import messages
 
 
 def shape(text, dialect=Dialect.PANDORA):
@@ -52,7 +52,9 @@ def test_in_paths_only_a_dot_between_two_words_joins_them():
     assert shape(text, Dialect.PATHS) == "and(O-Hw::a.b, c, d, e, f)"
 
 
-@pytest.mark.parametrize("name", ["A", "a.b", "OR", "Not", "a b", '"', "it's", "1e-5", "-", "2 of ("])
+@pytest.mark.parametrize(
+    "name", ["A", "a.b", "OR", "Not", "a b", '"', "it's", "1e-5", "-", "2 of ("]
+)
 def test_any_name_can_be_spelt(name):
     assert [leaf.text for leaf in leaves(parse(f"x + {spell(name)}"))] == ["x", name]
 
