@@ -17,7 +17,7 @@ from faultnet.model.network import Node
 from faultnet.model.traversal import postorder
 
 MAX_RUNS = 100_000
-WORK = 300_000_000
+WORK = 500_000_000
 """Table rows to look up before no more runs are begun: some ten seconds."""
 
 _BATCH = 2000
@@ -38,7 +38,8 @@ def sample_after(
         columns: dict[Variable, Column] = {}
         for part in parts:
             state = sampler.draw_slice(_in_order(rules.first, part.names), {})
-            columns |= sampler.run(_in_order(rules.later, part.names), state, steps)
+            advance = sampler.walk if part.has_clock else sampler.jump
+            columns |= advance(_in_order(rules.later, part.names), state, steps)
         for (name, _), column in sampler.draw_slice(last, columns).items():
             counts[name] += np.bincount(column, minlength=len(counts[name]))
         runs += _BATCH
@@ -63,15 +64,23 @@ class _Sampler:
             columns[rule.name, False] = self._draw(rule, rule.row_of(columns, _BATCH))
         return columns
 
-    def run(
+    def walk(
+        self, rules: Sequence[Rule], state: dict[Variable, Column], steps: int
+    ) -> dict[Variable, Column]:
+        """Take every step. A clock changes in each, so there is none to jump."""
+        self._limit(rules, steps * len(rules) * _BATCH)
+        for _ in range(steps):
+            state = self.draw_slice(rules, {(r.name, True): state[r.name, False] for r in rules})
+        return {(rule.name, False): state[rule.name, False] for rule in rules}
+
+    def jump(
         self, rules: Sequence[Rule], state: dict[Variable, Column], steps: int
     ) -> dict[Variable, Column]:
         """Take each run of `state` through `steps` steps, in place."""
         left = np.full(_BATCH, float(steps))
         runs = np.flatnonzero(left)
         while len(runs):
-            if self.work > _OVERRUN * WORK:
-                raise LimitError(f"the part of '{rules[0].name}' changes too often to be sampled")
+            self._limit(rules, len(rules) * len(runs))
             quiet = {
                 (n, lagged): state[n, False][runs] for n, _ in state for lagged in (False, True)
             }
@@ -84,6 +93,13 @@ class _Sampler:
             for variable, column in state.items():
                 column[runs] = columns[variable]
         return state
+
+    def _limit(self, rules: Sequence[Rule], coming: int) -> None:
+        if self.work + coming > _OVERRUN * WORK:
+            raise LimitError(
+                f"the part of '{rules[0].name}' changes too often to be sampled",
+                hint="use a longer --step",
+            )
 
     def _next_change(
         self, rules: Sequence[Rule], quiet: Mapping[Variable, Column], count: int

@@ -36,11 +36,11 @@ def add_two_slice(
     form.add(options.effort)
 
     solved = {group.name for group in exact}
-    stepped = [group.model for group in groups if group.name not in solved]
-    if not options.exact:
-        stepped = [rest]
-    warn_of_coarse_step((e for part in stepped for e in part.elements.values()), slicing, log)
-    discretised = any(_is_discretised(group) for group in groups if group.name not in solved)
+    stepped = [group for group in groups if group.name not in solved]
+    # With --exact, only the groups that are left over depend on the step.
+    parts = [group.model for group in stepped] if options.exact else [rest]
+    warn_of_coarse_step([e for part in parts for e in part.elements.values()], slicing, log)
+    discretised = any(map(_is_discretised, stepped))
     return replace(slicing, discretised=discretised and slicing.steps > 0, warnings=tuple(log))
 
 

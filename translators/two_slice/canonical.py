@@ -75,8 +75,11 @@ class CanonicalForm:
 
     def add(self, effort: int) -> None:
         assert not self.obstacles
-        unroll_loops(self._circuit.logic)
-        add_circuit(self._circuit, self._wanted, self._static, effort)
+        logic = self._circuit.logic
+        looped = set(logic.elements)
+        unroll_loops(logic)
+        static = self._static | (logic.elements.keys() - looped)
+        add_circuit(self._circuit, self._wanted, static, effort)
 
     def _add(self, element: Element) -> None:
         circuit, name = self._circuit, element.name

@@ -77,7 +77,7 @@ class Circuit:
 
     def stand_in(self, name: str) -> None:
         """Let gates read a node that is no gate."""
-        self.logic.put(BasicEvent(name, Exponential(1.0)))
+        self.logic.put(placeholder(name))
 
     def before(self, signal: Signal) -> Signal:
         """`signal` in the slice before."""
@@ -153,6 +153,11 @@ class Circuit:
             self.lagged[name] = signal.name
             self.stand_in(name)
         return self._known[signal]
+
+
+def placeholder(name: str) -> BasicEvent:
+    """A leaf of the logic, whose law means nothing."""
+    return BasicEvent(name, Exponential(1.0))
 
 
 def chance_rows(hazard: Floats) -> Floats:

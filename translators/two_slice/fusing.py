@@ -9,16 +9,17 @@ from string import ascii_letters
 
 import numpy as np
 
-from faultnet.model.elements import BasicEvent, Component, operands_of, states_of
+from faultnet.model.elements import BasicEvent, Component, Element, Gate, operands_of, states_of
 from faultnet.model.laws import Floats
 from faultnet.model.network import Step
 from faultnet.model.traversal import postorder
 from faultnet.translators.builder import NetBuilder
 from faultnet.translators.logic import add_logic
 from faultnet.translators.shape import shape
-from faultnet.translators.two_slice.circuit import Circuit, Table
+from faultnet.translators.two_slice.circuit import Circuit, Table, placeholder
 
 _MAX_FUSED_ENTRIES = 256
+_MAX_UNSHAPED_INPUTS = 4
 
 
 def add_circuit(
@@ -28,7 +29,7 @@ def add_circuit(
 
     The gates in `static` keep the shape that was chosen for them.
     """
-    tables = _tabulate(circuit, effort)
+    tables = _tabulate(circuit, static, effort)
 
     def inputs(name: str) -> list[str]:
         nodes = (circuit.lagged.get(parent, parent) for parent in tables[name].parents)
@@ -43,14 +44,23 @@ def add_circuit(
         _add_node(circuit, name, tables[name])
 
 
-def _tabulate(circuit: Circuit, effort: int) -> dict[str, Table]:
-    sizes = circuit.sizes | {
-        name: circuit.sizes[node] for name, node in circuit.lagged.items() if node in circuit.sizes
-    }
-    shaped = shape(circuit.logic, {name: size for name, size in sizes.items() if size != 2}, effort)
-    scratch = NetBuilder(circuit.logic, circuit.builder.advice)
-    order = [shaped[name] for name in postorder(shaped.elements, lambda n: operands_of(shaped[n]))]
+def _is_small_rule(element: Element, static: Collection[str]) -> bool:
+    is_small = isinstance(element, Gate) and len(element.inputs) <= _MAX_UNSHAPED_INPUTS
+    return is_small and element.name not in static
+
+
+def _tabulate(circuit: Circuit, static: Collection[str], effort: int) -> dict[str, Table]:
+    """Small rules are hidden from the shaping, which would route arcs past the events' nodes."""
+    logic = circuit.logic
+    rules = {name for name, element in logic.elements.items() if _is_small_rule(element, static)}
+    hidden = logic.with_elements(
+        placeholder(name) if name in rules else element for name, element in logic.elements.items()
+    )
+    shaped = shape(hidden, {n: size for n, size in circuit.sizes.items() if size != 2}, effort)
+    elements = shaped.elements | {name: logic[name] for name in rules}
+    order = [elements[name] for name in postorder(elements, lambda n: operands_of(elements[n]))]
     leaves = {e.name: e for e in order if isinstance(e, BasicEvent | Component)}
+    scratch = NetBuilder(logic, circuit.builder.advice)
     for name, leaf in leaves.items():
         scratch.add(name, states_of(leaf), (), np.empty(0))
     add_logic(scratch, (element for element in order if element.name not in leaves))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +24,7 @@ MAX_STEPS = 10**9
 COARSE = 0.1
 """A rate times the step above this gets a warning."""
 
+_FEW_TICKS = 100
 _ROUNDING = 1e-9
 
 
@@ -57,8 +58,12 @@ def slice_mission(time: float, step: float | None, log: Log) -> Slicing:
     return Slicing(time, time / steps, steps)
 
 
-def warn_of_coarse_step(elements: Iterable[Element], slicing: Slicing, log: Log) -> None:
-    rates = _rates(list(elements), slicing) if slicing.steps else ()
+def warn_of_coarse_step(elements: Sequence[Element], slicing: Slicing, log: Log) -> None:
+    if not slicing.steps:
+        return
+    speeds = _top_speeds(elements)
+    _warn_of_blurred_ages(elements, speeds, slicing, log)
+    rates = _rates(elements, speeds, slicing)
     rate, element = max(rates, key=lambda pair: pair[0], default=(0.0, None))
     if element and rate * slicing.step > COARSE * (1 + _ROUNDING):
         log.warn(
@@ -69,12 +74,35 @@ def warn_of_coarse_step(elements: Iterable[Element], slicing: Slicing, log: Log)
         )
 
 
-def _rates(elements: list[Element], slicing: Slicing) -> Iterator[tuple[float, Element]]:
+def _top_speeds(elements: Sequence[Element]) -> dict[str, float]:
+    """How fast persistent PDEPs can make the clocks of their dependents run."""
     speeds: dict[str, float] = {}
     for element in elements:
         if isinstance(element, Dependency) and element.kind is DependencyKind.PDEP_PERSISTENT:
             for name in element.dependents:
                 speeds[name] = speeds.get(name, 1.0) * max(element.factor, 1.0)
+    return speeds
+
+
+def _warn_of_blurred_ages(
+    elements: Sequence[Element], speeds: Mapping[str, float], slicing: Slicing, log: Log
+) -> None:
+    """An age is counted in steps at the top speed, of which few may fit into the mission."""
+    for event in elements:
+        speed = speeds.get(event.name, 1.0)
+        is_blurred = speed > 1 and slicing.steps < _FEW_TICKS * speed
+        if is_blurred and isinstance(event, BasicEvent) and event.law and not event.law.phases():
+            log.warn(
+                f"the step {slicing.step:g} is too coarse for the age of '{event.name}', whose "
+                f"clock can run {speed:g} times as fast",
+                event.position,
+                f"use --step {slicing.time / (_FEW_TICKS * speed):.3g} or less, or a fitted law",
+            )
+
+
+def _rates(
+    elements: Sequence[Element], speeds: Mapping[str, float], slicing: Slicing
+) -> Iterator[tuple[float, Element]]:
     for element in elements:
         match element:
             case BasicEvent(law=Law() as law) if law.is_lifetime:
