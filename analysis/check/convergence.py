@@ -10,6 +10,7 @@ from faultnet import translators
 from faultnet.analysis.check.comparison import (
     DOUBLE,
     FAILED,
+    SHARP,
     Band,
     Bands,
     Key,
@@ -72,13 +73,24 @@ class Ladder:
                 break
         if self.top not in limits:
             return Finding()
-        top, expected = limits[self.top], self.expected[self.top]
-        return Finding(top.meets(expected) and is_sharp(top, expected), tuple(self._biases(limits)))
+        proven = self._is_near(self.top, limits[self.top], SHARP)
+        expected = self.expected[self.top]
+        sharp = expected.radius <= SHARP * expected.value + 2 * DOUBLE.absolute
+        return Finding(proven and sharp, tuple(self._biases(limits)))
+
+    def _scale(self, key: Key) -> float:
+        """What an error is a share of. What cannot happen at all can in a coarse net."""
+        return self.expected[key].value or self.rungs[0].bands[key].value
+
+    def _is_near(self, key: Key, limit: Band, share: float) -> bool:
+        known = limit.radius <= share * self._scale(key) + 2 * DOUBLE.absolute
+        return known and limit.meets(self.expected[key])
 
     def _is_settled(self, item: tuple[Key, Band]) -> bool:
-        limit, expected = item[1], self.expected[item[0]]
-        close = limit.radius <= _CLOSE_ENOUGH * expected.value + expected.radius + DOUBLE.absolute
-        return close and limit.meets(expected)
+        """A limit need not be known better than the reference is."""
+        key, limit = item
+        noise = self.expected[key].radius / (self._scale(key) or 1)
+        return self._is_near(key, limit, max(_CLOSE_ENOUGH, noise))
 
     def _biases(self, limits: Bands) -> Iterator[Mismatch]:
         """Limits that have come to rest, twice running, well away from the reference."""
@@ -126,7 +138,7 @@ class Ladder:
         if needs_clock(self.model):
             return [8 * 2**power for power in range(9)]
         # Steps cost next to nothing, so these are fine whatever the user's step is.
-        return [256 * math.ceil(self.pace) * 2**power for power in range(6)]
+        return [64 * math.ceil(self.pace) * 2**power for power in range(6)]
 
     def _translated(self, parts: int) -> Network:
         if self.stepped:
@@ -138,15 +150,13 @@ class Ladder:
 
     def strays(self, written: Rung) -> Iterator[Mismatch]:
         """Values of the written net that are further off than the rungs can explain."""
-        if len(self.rungs) < _FEWEST_RUNGS or min(self.rungs[-1].parts, written.parts) < self.pace:
+        coarser = [rung for rung in self.rungs if rung.parts <= written.parts]
+        if len(coarser) < 2 or coarser[-1].parts < self.pace:
             return
         for key in filter(written.bands.__contains__, self._limits(self.rungs)):
             band, expected = written.bands[key], self.expected[key]
-            explained = max(
-                (abs(rung.bands[key].value - expected.value) + expected.radius)
-                * max(rung.parts / written.parts, 1) ** 2
-                for rung in self.rungs
-            )
+            gaps = (abs(rung.bands[key].value - expected.value) for rung in self.rungs)
+            explained = max(gaps) + expected.radius
             if abs(band.value - expected.value) > 3 * explained + band.radius + expected.radius:
                 finding = f"the net gives {band.value:.9g}, unlike those of other {self.unit}"
                 yield mismatch(key, finding, expected)

@@ -87,7 +87,7 @@ class Judge:
             return finding
         if self.written.bands[self.top].meets(self.expected[self.top]):
             return Finding(proven=True)
-        if ladder.rungs and ladder.pace > ladder.rungs[-1].parts / 4:
+        if ladder.pace > max((ladder.rungs[-1].parts if ladder.rungs else parts) / 4, 1):
             finding = self._over_a_short_mission()
         return ladder.sample(parts) if finding.is_open else finding
 

@@ -27,6 +27,8 @@ MAX_NODES = 2**24
 
 _BYTES_PER_NODE = 130
 """In oxidd's tables and in our arrays together."""
+_RESERVE = 400 * 2**20
+"""Each of oxidd's threads claims a heap of its own, and a failed allocation ends the process."""
 _FIRST_TRY = 2**15
 _ROUNDS = ((2**19, 4), (2**22, 2))
 """A number of nodes, and how many of the most promising orders are tried within it."""
@@ -90,7 +92,8 @@ class Solver:
                 return self._build(module, first, self._small_manager)
             except OutOfNodesError:
                 pass
-        limit = min(self.max_nodes, available_memory() // _BYTES_PER_NODE)
+        affordable = (available_memory() - _RESERVE) // _BYTES_PER_NODE
+        limit = min(self.max_nodes, max(affordable, _FIRST_TRY))
         candidates = [first, *orders]
         rounds = [(nodes, tries) for nodes, tries in _ROUNDS if nodes < limit]
         for nodes, tries in [*rounds, (limit, 1 if rounds else len(candidates))]:
