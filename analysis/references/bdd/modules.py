@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from faultnet.analysis.references.bdd.formula import Formula, Op
@@ -87,23 +86,3 @@ def _gather_private_operands(formula: Formula, root: int, closed: set[int]) -> N
         formula.operands[gate] = tuple(
             dict.fromkeys(stand_in.get(operand, operand) for operand in formula.operands[gate])
         )
-
-
-def variable_orders(formula: Formula, module: Module) -> Iterator[list[int]]:
-    """Depth-first orders. No one rule for ranking a gate's operands suits every tree."""
-    size = dict.fromkeys(module.variables, 1.0)
-    for gate in module.gates:
-        size[gate] = sum(size[operand] for operand in formula.operands[gate])
-    uses = Counter(operand for gate in module.gates for operand in formula.operands[gate])
-    variables = set(module.variables)
-
-    def walk(rank: Callable[[int], tuple[float, float]]) -> list[int]:
-        def ranked(term: int) -> list[int]:
-            return [] if term in variables else sorted(formula.operands[term], key=rank)
-
-        return [term for term in postorder([module.root], ranked) if term in variables]
-
-    yield walk(lambda term: (-uses[term], size[term]))
-    yield walk(lambda term: (-uses[term], -size[term]))
-    yield walk(lambda term: (0, -size[term]))
-    yield walk(lambda term: (0, size[term]))

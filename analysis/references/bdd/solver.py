@@ -20,7 +20,8 @@ from faultnet.analysis.references.bdd.construction import (
 )
 from faultnet.analysis.references.bdd.diagram import Diagram
 from faultnet.analysis.references.bdd.formula import Chance, Formula, Op
-from faultnet.analysis.references.bdd.modules import Module, modules_of, variable_orders
+from faultnet.analysis.references.bdd.modules import Module, modules_of
+from faultnet.analysis.references.bdd.ordering import variable_orders
 from faultnet.model.diagnostics import LimitError
 
 MAX_NODES = 2**24
@@ -30,7 +31,7 @@ _BYTES_PER_NODE = 130
 _RESERVE = 400 * 2**20
 """Each of oxidd's threads claims a heap of its own, and a failed allocation ends the process."""
 _FIRST_TRY = 2**15
-_ROUNDS = ((2**19, 4), (2**22, 2))
+_ROUNDS = ((2**19, 5), (2**22, 2))
 """A number of nodes, and how many of the most promising orders are tried within it."""
 _STACK_BYTES_PER_LEVEL = 512
 _LEVELS_ON_ANY_STACK = 1000
