@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 from random import Random
 
 from faultnet.translators.shape.circuit import Circuit, Op
@@ -19,17 +20,24 @@ _WORTH_A_REWRITE = 0.9
 """A less faithful shape must bring the estimate down to this share."""
 
 # Work is counted in the arcs of the drafts, never in time, so that every run gives the same net.
+_QUICK_WORK = 10_000
 _MOST_WORK = 100_000
-_MOST_JUDGED_DRAFTS = 64
-_MOST_DRAFTS = 8  # Luck with our own ties does not carry over to the user's tool.
 _ENTRIES_PER_WORK = 32
 """The search goes on while the tree has this many entries to lose for each arc of work so far."""
+_MOST_JUDGED_DRAFTS = 64
+_MOST_DRAFTS = 8  # Luck with our own ties does not carry over to the user's tool.
 
-_HARD_BINARY = 2**17
+# The excess from which pyAgrum is worth importing, to judge the drafts itself.
 _HARD = 2**23
-"""From here on pyAgrum is worth importing, to judge the drafts itself."""
+_HARD_IF_BINARY = 2**17
+_HARD_IF_CLOSE = 2**14
+_CLOSE = 4
+"""Our estimate cannot tell the better of two trees that are within this factor."""
+
+_ON_THE_EDGE = range(2**25, 2**36)
+"""Here a lucky draft can decide whether the net is solved at all, so the search is longer."""
+_EDGE_EFFORT = 4
 _OUT_OF_REACH = 2**48
-"""No run of luck brings such a tree within memory."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,18 +52,43 @@ class Draft:
         """The entries beyond those of the net's own tables, which any tree must hold."""
         return self.entries - self.net.table_entries
 
+    @property
+    def arcs(self) -> int:
+        return sum(map(len, self.net.parents))
+
+    @property
+    def is_good_enough(self) -> bool:
+        if self.arcs > _QUICK_WORK:
+            return self.excess <= max(self.net.table_entries, _ENTRIES_PER_WORK * self.arcs)
+        return self.excess <= self.net.table_entries
+
 
 def search(source: Circuit, top: int | None, effort: int) -> Draft:
-    best = None
+    """`effort` scales the restarts; with 0 there are none, and pyAgrum is never imported."""
+    winners: list[Draft] = []
     for circuit, is_final in _standard_drafts(source):
         net = Structure.of(circuit, top)
         draft = Draft(circuit, net, estimated_size(net))
-        if best is None or draft.entries < _WORTH_A_REWRITE * best.entries:
-            best = draft
-        if is_final and best.excess <= best.net.table_entries:
-            return best
-    assert best is not None
-    return _restart(source, top, best, effort) if best.entries < _OUT_OF_REACH else best
+        if not winners or draft.entries < _WORTH_A_REWRITE * winners[-1].entries:
+            winners.append(draft)
+        if is_final and winners[-1].is_good_enough:
+            return winners[-1]
+    plainest, best = winners[0], winners[-1]
+    if not effort or best.entries >= _OUT_OF_REACH:
+        return best
+    if not _needs_pyagrum(best, plainest):
+        return _restart(source, top, best, effort, asks_pyagrum=False)
+    rivals = [draft for draft in winners if draft.entries <= _CLOSE * best.entries]
+    judged = [replace(draft, entries=pyagrum_size(draft.net)) for draft in rivals]
+    best = min(judged, key=lambda draft: draft.entries)
+    return _restart(source, top, best, effort, asks_pyagrum=True)
+
+
+def _needs_pyagrum(best: Draft, plainest: Draft) -> bool:
+    hard = _HARD
+    if best.net.is_binary:
+        hard = _HARD_IF_CLOSE if plainest.entries <= _CLOSE * best.entries else _HARD_IF_BINARY
+    return best.excess >= hard and suits_pyagrum(best.net)
 
 
 def _standard_drafts(source: Circuit) -> Iterator[tuple[Circuit, bool]]:
@@ -98,15 +131,13 @@ def rewritten(source: Circuit, seed: int) -> Circuit:
     return circuit
 
 
-def _restart(source: Circuit, top: int | None, best: Draft, effort: int) -> Draft:
-    is_hard = best.excess >= (_HARD_BINARY if best.net.is_binary else _HARD)
-    asks_pyagrum = effort > 0 and is_hard and suits_pyagrum(best.net)
-    if asks_pyagrum:
-        best = Draft(best.circuit, best.net, pyagrum_size(best.net))
+def _restart(
+    source: Circuit, top: int | None, best: Draft, effort: int, *, asks_pyagrum: bool
+) -> Draft:
     work = 0
-    for seed in range(1, effort * (_MOST_JUDGED_DRAFTS if asks_pyagrum else _MOST_DRAFTS)):
-        work += sum(map(len, best.net.parents))
-        if work > effort * min(_MOST_WORK, best.excess / _ENTRIES_PER_WORK):
+    for seed in count(1):
+        work += best.arcs
+        if not _has_budget(best, seed / effort, work / effort, asks_pyagrum):
             break
         circuit = rewritten(source, seed)
         net = Structure.of(circuit, top)
@@ -114,3 +145,11 @@ def _restart(source: Circuit, top: int | None, best: Draft, effort: int) -> Draf
         if entries < best.entries:
             best = Draft(circuit, net, entries)
     return best
+
+
+def _has_budget(best: Draft, drafts: float, work: float, asks_pyagrum: bool) -> bool:
+    worth = min(_MOST_WORK, best.excess / _ENTRIES_PER_WORK)
+    if not asks_pyagrum:
+        return drafts < _MOST_DRAFTS and work <= worth
+    scale = _EDGE_EFFORT if best.entries in _ON_THE_EDGE else 1
+    return drafts < scale * _MOST_JUDGED_DRAFTS and work <= scale * max(worth, _QUICK_WORK)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import combinations
-from typing import Any
+from functools import cached_property
+from itertools import chain, combinations
 
 from faultnet.model.traversal import postorder
 from faultnet.translators.shape.circuit import Circuit
@@ -19,7 +20,7 @@ _MOST_NODES_FOR_PYAGRUM = 5000
 _MOST_ENTRIES_FOR_PYAGRUM = 2_000_000
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Structure:
     """A net without its numbers. Nodes are known by their place in the file."""
 
@@ -39,10 +40,10 @@ class Structure:
     def families(self) -> list[list[int]]:
         return [[*parents, node] for node, parents in enumerate(self.parents)]
 
-    def entries(self, clique: Any) -> int:
+    def entries(self, clique: Iterable[int]) -> int:
         return math.prod(map(self.sizes.__getitem__, clique))
 
-    @property
+    @cached_property
     def table_entries(self) -> int:
         return sum(map(self.entries, self.families()))
 
@@ -53,6 +54,10 @@ class Structure:
 
 def estimated_size(net: Structure) -> int:
     """By pyAgrum's rule but not its ties, which can make a factor of 30 on a hard net."""
+    used = list(chain.from_iterable(net.parents))
+    if len(used) == len(set(used)):
+        # Nothing is shared, so the cliques are the gates' own families.
+        return net.table_entries - sum(net.sizes[node] for node in used if not net.parents[node])
     graph = connect(net.families())
     total = 0
     separators: set[frozenset[int]] = set()

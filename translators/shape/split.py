@@ -17,8 +17,11 @@ _WIDEST_COUNT = 5  # Up to here a counter's tables are no smaller than the gate'
 def split(circuit: Circuit, width: int, random: Random | None, *, apart: bool = False) -> None:
     """Leave no AND, OR or XOR with more than `width` inputs, and no wide vote."""
     _add_indicators(circuit)
-    _group_independent(circuit, width)
-    wide = [n for n in circuit.in_use() if _is_wide(circuit.nodes[n], width)]
+    if not any(_is_wide(node, width) for node in circuit.nodes):
+        return
+    order = circuit.in_use()
+    _group_independent(circuit, order, width)
+    wide = [number for number in order if _is_wide(circuit.nodes[number], width)]
     brackets = bracket(circuit, wide, random, apart=apart) if wide else {}
     parts: dict[object, int] = {}
     counts: dict[tuple[int, ...], list[int]] = {}
@@ -61,9 +64,9 @@ def _add_indicators(circuit: Circuit) -> None:
                 circuit.rewire(gate, map(binary, node.inputs))
 
 
-def _group_independent(circuit: Circuit, width: int) -> None:
+def _group_independent(circuit: Circuit, order: list[int], width: int) -> None:
     """Gather inputs that depend on nothing shared in a balanced tree: any order suits them."""
-    nodes, order = circuit.nodes, circuit.in_use()
+    nodes = circuit.nodes
     uses = Counter(literal >> 1 for number in order for literal in nodes[number].inputs)
     independent: set[int] = set()
     for number in order:
