@@ -150,7 +150,7 @@ def _law(law: Law | None) -> str:
         case Exponential(rate):
             return f"rate {rate:g}"
         case Weibull(scale, shape, shift):
-            return f"Weibull, scale {scale:g}, shape {shape:g}" + f", from {shift:g}" * (shift > 0)
+            return f"Weibull({scale:g}, {shape:g})" + f" from {shift:g}" * (shift > 0)
         case Lognormal(mu, sigma):
             return f"lognormal, mu {mu:g}, sigma {sigma:g}"
         case Erlang(rate, stages):
@@ -160,7 +160,7 @@ def _law(law: Law | None) -> str:
         case Scaled(factor, inner):
             return f"with p = {factor:g}: {_law(inner)}"
         case TimeFunction():
-            return f"p = {law.text}"
+            return f"function of time: {law.text}"
     return "no data" if law is None else type(law).__name__
 
 

@@ -126,6 +126,8 @@ class _Composer:
         hint = f"check the indentation; {_QUOTE}"
         if "\t" in line[: place.column]:
             hint = "indent with spaces, not tabs"
+        elif any("\xa0" in near for near in self._lines[max(place.line - 2, 0) : place.line]):
+            hint = "there is a no-break space on this line or the one before; use a plain space"
         elif error.context_mark and any(w in str(error.context) for w in ("flow", "quoted")):
             hint = f"is the bracket or quote at line {error.context_mark.line + 1} closed?"
         return InputError(f"this is not valid YAML: {error.problem}", place, hint)

@@ -14,7 +14,7 @@ from faultnet.importers.native.constraints import (
 from faultnet.importers.native.definition import Definition, common, element_keys
 from faultnet.importers.native.nodes import Node, keyword
 from faultnet.importers.native.scope import Scope
-from faultnet.importers.pandora import DefinedNames, Name, define_gate, parse
+from faultnet.importers.pandora import DefinedNames, Name, define_gate, parse, spell
 from faultnet.model.diagnostics import InputError, listing
 from faultnet.model.elements import BasicEvent, Element, Gate, GateKind, StateEvent, operands_of
 from faultnet.model.laws import Fixed
@@ -78,7 +78,7 @@ class GateReader:
         elif form == "type":
             self._typed(head, gate)
         elif gate.require("states") and (
-            variable := self._scope.variable(gate["variable"], gate.about("variable"))
+            variable := self._scope.multi_state(gate["variable"], gate.about("variable"))
         ):
             states = self._scope.states_in(gate["states"], variable)
             self._model.put(StateEvent(head.name, variable, states, **common(head)))
@@ -87,6 +87,10 @@ class GateReader:
         if not isinstance(node.value, str):
             hint = "write A + B, or {type: or, inputs: [A, B]}"
             node.mismatch(f"gate '{head.name}'", "an expression", hint)
+            return
+        if node.style and node.value in self._scope.names and spell(node.value) != node.value:
+            hint = f"YAML drops the outer quotes, so write the name as '{spell(node.value)}'"
+            node.error(f"'{node.value}' would be read as an expression, but is also a name", hint)
             return
         try:
             expression = parse(node.value, node.locator())
@@ -127,7 +131,8 @@ class GateReader:
 
         implied: dict[str, float] = {}
         unstated: dict[str, BasicEvent] = {}
-        for name, word in self._spare_types.items():
+        for name in [name for name, element in elements.items() if is_spare_gate(element)]:
+            word = self._spare_types.get(name, "spare")
             spares = [unit for unit in elements[name].references[1:] if unit in elements]
             for event in map(elements.get, postorder(spares, below)):
                 if not isinstance(event, BasicEvent) or isinstance(event.law, Fixed):

@@ -13,7 +13,7 @@ from faultnet.importers.native.scope import Scope
 from faultnet.importers.native.tables import table_of
 from faultnet.importers.reliability_graph import Arc, Graph, NodeKind, Vertex, lower
 from faultnet.model.diagnostics import did_you_mean, listing
-from faultnet.model.elements import BINARY_STATES, Element
+from faultnet.model.elements import BINARY_STATES, Dependency, Element, Gate, StateEvent
 
 GRAPH_KEYS = Keys(
     ("source", "target", "nodes", "arcs"),
@@ -98,6 +98,20 @@ class GraphReader:
         """Put the graphs' events and gates into the model, and return their targets."""
         return [target for declared in self._graphs for target in self._lower(declared)]
 
+    def check_dependents(self) -> None:
+        """Loops and perfect parts are simplified away, so forcing one would not spread."""
+        parts = {name for declared in self._graphs for name in declared.heads}
+        parts.update(arc.head.name for declared in self._graphs for arc, _ in declared.arcs)
+        for dependency in self._model.all_of(Dependency):
+            for name in dependency.dependents if dependency.name in self._scope.names else ():
+                if name in parts and isinstance(self._model[name], Gate | StateEvent):
+                    self._model.log.error(
+                        f"'{dependency.name}' cannot force '{name}', which is not a basic event "
+                        "of the reliability graph",
+                        dependency.position,
+                        "give the node or the arc an 'event', and force that",
+                    )
+
     def _lower(self, declared: _Declared) -> tuple[str, ...]:
         sources, targets = (self._terminals(declared, key) for key in ("source", "target"))
         arcs = [replace(arc, failure=self._arc_failure(arc, entry)) for arc, entry in declared.arcs]
@@ -135,6 +149,7 @@ class GraphReader:
             entry.forbid("it fails with its 'event'", *FAILURE_KEYS)
             return self._scope.event(entry["event"], entry.about("event"))
         self._model.put(event_of(head, entry))
+        self._scope.names[head.name] = None
         if "dormancy" in entry:
             self._scope.stated_dormancy.add(head.name)
         return head.name

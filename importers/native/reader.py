@@ -76,10 +76,11 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
         model.top = next((str(n.value) for n in _all(sections, "top") if n.is_scalar), "")
         read_architecture(architectures, model, request, scope.parameters)
         scope.names.update({n: None for n, e in model.elements.items() if not e.helper})
+    model.candidates += graphs.lower()
     for section, head, variable in variables:
         (read_component if section == "components" else read_table)(head, variable, scope)
-    model.candidates += graphs.lower()
     _read_logic(declared, scope)
+    graphs.check_dependents()
     _read_top(sections, declared, scope)
 
     # What could not be defined would cause false errors in the checks of the whole graph.

@@ -48,6 +48,15 @@ class Scope:
         node.error(f"'{name}' is not defined", hint)
         return None
 
+    def multi_state(self, node: Node, what: str) -> str | None:
+        """The component or table that `node` names."""
+        name = self.variable(node, what)
+        if name is None or name in self.states:
+            return name
+        hint = "an event is used by its name alone, or under a NOT gate"
+        node.error(f"'{name}' is not a component or a table, so it has no states to choose", hint)
+        return None
+
     def states_of(self, name: str) -> tuple[str, ...]:
         return self.states.get(name, BINARY_STATES)
 
@@ -70,7 +79,7 @@ class Scope:
         """The event that `node` stands for: a name, or {variable: states}."""
         if isinstance(node.value, dict) and len(node.value) == 1:
             [(_, key, states)] = node.entries(what)
-            if (variable := self.variable(key, what)) is None:
+            if (variable := self.multi_state(key, what)) is None:
                 return str(key.value)
             return self._state_event(variable, self.states_in(states, variable), node.position)
         if (name := self.variable(node, what)) is None:

@@ -1,4 +1,4 @@
-"""Reliability graphs with general gates (Shin and Seong, 2008), and their fault trees."""
+"""Reliability graphs with general gates (Shin and Seong), and their fault trees."""
 
 from faultnet.importers.reliability_graph.lowering import lower
 from faultnet.importers.reliability_graph.structure import Arc, Graph, NodeKind, Vertex
