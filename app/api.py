@@ -1,0 +1,138 @@
+"""The library's functions. The command line is a thin layer over them."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import TypedDict, Unpack
+
+from faultnet import translators
+from faultnet.exporters.formats import OutputFormat, format_for, format_named
+from faultnet.files import write_atomically
+from faultnet.importers import import_model, read_sources
+from faultnet.importers.request import Overrides, Request
+from faultnet.model.diagnostics import InputError
+from faultnet.model.graph import FailureModel
+from faultnet.model.network import Network
+from faultnet.model.options import NetKind, Options, Ties
+from faultnet.model.results import CheckResult
+
+PathLike = str | os.PathLike[str]
+
+
+class NetOptions(TypedDict, total=False):
+    """The keywords that shape a network. Each is the command line's flag of the same name."""
+
+    time: float | None
+    net: NetKind | None
+    intervals: int
+    step: float | None
+    timed: bool
+    ties: Ties
+    exact: bool
+    unroll: bool
+    effort: int
+    tolerance: float | None
+
+
+def load(
+    files: PathLike | Iterable[PathLike],
+    *more_files: PathLike,
+    format: str | None = None,
+    top: str | None = None,
+    root: str | None = None,
+    values: Mapping[str, float | bool | str] | None = None,
+    default_probability: float | None = None,
+    as_rates: bool = False,
+    needs_data: bool = True,
+) -> FailureModel:
+    """Read files or folders as one model. `format` is --from, and `values` is --set.
+
+    With `needs_data` false, events may lack a probability, as for a drawing. Raises InputError
+    with every error in the files.
+    """
+    paths = [files] if isinstance(files, str | os.PathLike) else list(files)
+    request = Request(
+        top=top,
+        root=root,
+        overrides=Overrides(values),
+        default_probability=default_probability,
+        as_rates=as_rates,
+        needs_data=needs_data,
+    )
+    return import_model(read_sources([*paths, *more_files], format), request, format)
+
+
+def translate(model: FailureModel | PathLike, **options: Unpack[NetOptions]) -> Network:
+    """The Bayesian network of a model, or of the model in a file."""
+    return _translated(as_model(model), Options(**options))
+
+
+def save(subject: Network | FailureModel, path: PathLike, format: str | None = None) -> Path:
+    """Write a network, or a model as a tree. Without `format`, the extension decides."""
+    path = Path(path)
+    entry = format_named(format) if format else format_for(path)
+    if entry.writes_network != isinstance(subject, Network):
+        wanted = "a network: translate the model first" if entry.writes_network else "a model"
+        raise InputError(f"the format {entry.name} holds {wanted}")
+    write_atomically(path, entry.write(subject), subject.sources)
+    return path
+
+
+def check(
+    model: FailureModel | PathLike,
+    network: Network | PathLike | None = None,
+    *,
+    format: str = "xmlbif",
+    **options: Unpack[NetOptions],
+) -> CheckResult:
+    """Solve a written network, and hold it against an answer computed from the model.
+
+    `network` is a file, or a network to be written in `format` first. Without one, the model is
+    translated. Options that are not given are those with which the network was made.
+    """
+    model = as_model(model)
+    if isinstance(network, str | os.PathLike):
+        from faultnet.recorded import read_header, recorded_options
+
+        header = read_header(Path(network))
+        recorded = recorded_options(header.settings, header.time) if header else Options()
+        return check_written(network, model, _translated(model, replace(recorded, **options)))
+    if network is None:
+        network = _translated(model, Options(**options))
+    elif options:
+        raise InputError("a network is checked with the options that made it; give no others")
+    return check_copy(model, network, format_named(format))
+
+
+def check_copy(model: FailureModel, network: Network, entry: OutputFormat) -> CheckResult:
+    """Check the network as it would be written, and leave no file."""
+    from tempfile import TemporaryDirectory
+
+    if not entry.writes_network:
+        raise InputError(f"only a network can be checked, and {entry.name} holds a tree")
+    with TemporaryDirectory(prefix="faultnet-") as folder:
+        path = save(network, Path(folder, "network" + entry.extension), entry.name)
+        return check_written(path, model, network)
+
+
+def check_written(path: PathLike, model: FailureModel, network: Network) -> CheckResult:
+    """Check a file, given what the model translates to."""
+    from faultnet.analysis.check import check_file
+    from faultnet.recorded import recorded_options
+
+    return check_file(path, model, network, recorded_options(network.settings, network.time))
+
+
+def as_model(model: FailureModel | PathLike) -> FailureModel:
+    return model if isinstance(model, FailureModel) else load(model)
+
+
+def _translated(model: FailureModel, options: Options) -> Network:
+    if options.tolerance is None:
+        return translators.translate(model, options)
+    from faultnet.analysis.tolerance import translate_within
+
+    return translate_within(model, options)

@@ -1,0 +1,72 @@
+"""`faultnet check`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import click
+
+from faultnet import api
+from faultnet.cli import flags as shared
+from faultnet.cli.console import Console, Outcome
+from faultnet.cli.summaries import describe_check, describe_network
+from faultnet.exporters.formats import format_named
+from faultnet.model.diagnostics import Log, Position
+from faultnet.model.graph import FailureModel
+from faultnet.model.header import Header
+from faultnet.recorded import read_header, recorded_options
+
+
+@click.command("check", context_settings=shared.SETTINGS)
+@shared.files_argument
+@shared.to_flag("The format in which to write and read back the net. Default: xmlbif.")
+@click.option(
+    "--network",
+    "path",
+    type=click.Path(path_type=Path),
+    help="Check this file instead. Its header supplies the top, time and net options not given.",
+)
+@shared.model_flags
+@shared.net_flags
+@shared.json_flag
+def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
+    """Solve a written net, and compare it with an answer computed from the model."""
+    console = Console(flags["as_json"])
+    header = read_header(path) if path else None
+    if header:
+        flags = _with_recorded(flags, header)
+    options = shared.net_options(flags)
+    model = shared.load(flags)
+    network = api.translate(model, **options)
+    console.warn(network.warnings)
+    if header:
+        console.warn(_differences(header, model, Position(str(path))))
+    if path:
+        result = api.check_written(path, model, network)
+    else:
+        result = api.check_copy(model, network, format_named(to or "xmlbif"))
+    console.facts["output"] = str(path) if path else None
+    describe_network(console, network, result.top, "The model's net")
+    outcome = describe_check(console, result)
+    console.finish()
+    return outcome
+
+
+def _with_recorded(flags: shared.Flags, header: Header) -> shared.Flags:
+    """What says which net this is comes from the file. Probabilities never do."""
+    recorded = asdict(recorded_options(header.settings, header.time))
+    recorded.update(top=header.top_event, root=header.settings.get("--root"), tolerance=None)
+    return flags | {name: value for name, value in recorded.items() if flags[name] is None}
+
+
+def _differences(header: Header, model: FailureModel, place: Position) -> Log:
+    log = Log()
+    if {s.sha256 for s in header.sources} != {s.sha256 for s in model.sources}:
+        log.notice("the net was written from other files, or they have changed since", place)
+    for flag in ("--set", "--default-probability", "--as-rates"):
+        if flag in header.settings and header.settings[flag] != model.settings.get(flag):
+            given = f"{flag} {header.settings[flag]}".strip()
+            log.warn(f"the net was written with {given}, and is checked without", place)
+    return log

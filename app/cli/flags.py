@@ -1,0 +1,126 @@
+"""The flags that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import click
+
+from faultnet import api
+from faultnet.exporters.formats import FORMATS as OUTPUT_FORMATS
+from faultnet.importers.formats import FORMATS as INPUT_FORMATS
+from faultnet.model.diagnostics import InputError
+from faultnet.model.graph import FailureModel
+from faultnet.model.options import DEFAULT_INTERVALS, DEFAULT_STEPS
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Flags = dict[str, Any]
+SETTINGS = {"help_option_names": ["-h", "--help"]}
+
+
+def _together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
+    def apply(function: Function) -> Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return apply
+
+
+def _one_of(*choices: str) -> click.Choice[str]:
+    return click.Choice(choices, case_sensitive=False)
+
+
+def _switch(name: str, help: str) -> Callable[[Any], Any]:
+    return click.option(name, is_flag=True, default=None, help=help)
+
+
+def to_flag(help: str) -> Callable[[Function], Function]:
+    return click.option("--to", type=_one_of(*OUTPUT_FORMATS), help=help)
+
+
+files_argument = click.argument(
+    "files", nargs=-1, required=True, metavar="FILE...", type=click.Path(allow_dash=True)
+)
+
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+
+time_flag = click.option(
+    "--time",
+    type=float,
+    metavar="T",
+    help="The mission time. Else the file's; else 1 for Galileo and 8760 for the rest.",
+)
+
+model_flags = _together(
+    click.option(
+        "--from", "format", type=_one_of(*INPUT_FORMATS), help="Else told from the content."
+    ),
+    click.option("--top", metavar="NAME", help="The top event, where there are several."),
+    click.option("--root", metavar="NAME", help="The root of an architecture model."),
+    click.option(
+        "--set",
+        "values",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="A parameter, a house event or an event's probability. May be repeated.",
+    ),
+    click.option("--default-probability", type=float, metavar="P", help="For events with no data."),
+    click.option("--as-rates", is_flag=True, help="Read AADL's Poisson values as rates."),
+)
+
+net_flags = _together(
+    time_flag,
+    click.option(
+        "--net",
+        type=_one_of("interval", "2tbn"),
+        help="Default: interval, but 2tbn for repair, multi-state components or --step.",
+    ),
+    click.option("--intervals", type=int, metavar="N", help=f"Default: {DEFAULT_INTERVALS}."),
+    click.option("--step", type=float, metavar="DT", help=f"For 2tbn. Default: T/{DEFAULT_STEPS}."),
+    click.option(
+        "--tolerance",
+        type=float,
+        metavar="E",
+        help="Choose the intervals or the step for a relative error of at most E.",
+    ),
+    click.option(
+        "--ties",
+        type=_one_of("split", "whole"),
+        help="Failures in one interval are put in order (split, the default) or simultaneous.",
+    ),
+    _switch("--timed", "Give every node interval states."),
+    _switch("--exact", "Make each dynamic group a node over its Markov states."),
+    _switch("--unroll", "Write a two-slice net as a flat net of all its slices."),
+    click.option("--effort", type=int, metavar="N", help="How hard to shape the net. Default: 1."),
+)
+
+
+def load(flags: Flags, *, needs_data: bool = True) -> FailureModel:
+    """The model that `files_argument` and `model_flags` name."""
+    names = ("format", "top", "root", "default_probability", "as_rates")
+    values = _assignments(flags["values"])
+    keywords = {name: flags[name] for name in names}
+    return api.load(flags["files"], values=values, needs_data=needs_data, **keywords)
+
+
+def net_options(flags: Flags) -> api.NetOptions:
+    """Those of `net_flags` that were given."""
+    given = {
+        name: flags[name] for name in api.NetOptions.__annotations__ if flags[name] is not None
+    }
+    if "tolerance" in given and not given.keys().isdisjoint({"intervals", "step"}):
+        raise InputError("--tolerance chooses the intervals or the step, so give only one of them")
+    return cast("api.NetOptions", given)
+
+
+def _assignments(texts: tuple[str, ...]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts:
+        name, _, value = (part.strip() for part in text.rpartition("="))
+        if not name:
+            raise InputError(f"--set {text}: write it as NAME=VALUE")
+        if values.setdefault(name, value) != value:
+            raise InputError(f"--set gives '{name}' two values")
+    return values

@@ -1,0 +1,73 @@
+"""A network and a check, in words and as JSON keys."""
+
+from __future__ import annotations
+
+from faultnet.cli.console import Console, Outcome
+from faultnet.model.network import Network
+from faultnet.model.results import CheckResult
+
+_OUTCOMES = {"agrees": Outcome.DONE, "disagrees": Outcome.FAILED, "unverified": Outcome.UNVERIFIED}
+_MISMATCHES_SHOWN = 10
+
+
+def describe_network(console: Console, network: Network, top: str, title: str) -> None:
+    console.facts.update(
+        top=top,
+        top_event=network.nodes[network.top].label,
+        time=network.time,
+        measure=network.measure,
+        net=network.kind,
+        intervals=network.intervals,
+        step=network.step,
+        steps=network.steps,
+        nodes=len(network.nodes),
+        table_entries=network.table_entries,
+    )
+    kind = f"{network.kind} net"
+    if network.steps is not None:
+        kind += f" of {network.steps:,} steps of {network.step:g}"
+    elif network.intervals is not None and (network.discretised or "--timed" in network.settings):
+        kind += f" of {network.intervals:,} intervals"
+    elif network.intervals is not None:
+        kind = "net with no discretisation error"
+    console.say(
+        f"{title}: {kind}, {len(network.nodes):,} nodes, {network.table_entries:,} table entries"
+    )
+    console.say(f"Top node {top}: {network.measure} at time {network.time:g}")
+
+
+def describe_check(console: Console, result: CheckResult) -> Outcome:
+    console.warn(result.notices)
+    console.facts.update(
+        probability=result.probability,
+        probability_error=result.probability_error,
+        solved_by=result.solved_by,
+        junction_tree_entries=result.junction_tree_entries,
+        reference=result.reference,
+        reference_error=result.reference_error,
+        reference_method=result.reference_method,
+        discretisation_error=result.discretisation_error,
+        compared=result.compared,
+        mismatches=list(map(str, result.mismatches)),
+        verdict=result.verdict,
+    )
+    console.say(_line("net", result.probability, result.probability_error, result.solved_by))
+    console.say(
+        _line("reference", result.reference, result.reference_error, result.reference_method)
+    )
+    if (error := result.discretisation_error) is not None:
+        share = f" ({abs(error) / result.reference:.3%})" if result.reference else ""
+        console.say(f"  discretisation error {error:.2e}{share}")
+    for mismatch in result.mismatches[:_MISMATCHES_SHOWN]:
+        console.say(f"  {mismatch}")
+    if (hidden := len(result.mismatches) - _MISMATCHES_SHOWN) > 0:
+        console.say(f"  and {hidden:,} more")
+    console.say(f"Check: {result.verdict} ({result.compared:,} nodes compared)")
+    return _OUTCOMES[result.verdict]
+
+
+def _line(title: str, probability: float | None, error: float, method: str) -> str:
+    if probability is None:
+        return f"  {title:<10} not known"
+    margin = f" +/- {error:.1e}" if error else ""
+    return f"  {title:<10} {probability:.5e}{margin}  ({method})"

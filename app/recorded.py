@@ -1,0 +1,50 @@
+"""The options with which a network was made, recovered from its header."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from faultnet.model.diagnostics import InputError, Position
+from faultnet.model.header import Header, parse_header
+from faultnet.model.options import Options
+
+_HEADER_BYTES = 2**20
+
+
+def _flag(_: str) -> bool:
+    return True
+
+
+_READERS: dict[str, Callable[[str], Any]] = {
+    "net": str,
+    "intervals": int,
+    "step": float,
+    "timed": _flag,
+    "ties": str,
+    "exact": _flag,
+    "unroll": _flag,
+    "effort": int,
+}
+
+
+def read_header(path: Path) -> Header | None:
+    """None for a file that another tool wrote."""
+    try:
+        with path.open("rb") as file:
+            return parse_header(file.read(_HEADER_BYTES).decode(errors="replace"))
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", Position(str(path))) from error
+
+
+def recorded_options(settings: Mapping[str, str], time: float) -> Options:
+    try:
+        values = {
+            name: read(settings[f"--{name}"])
+            for name, read in _READERS.items()
+            if f"--{name}" in settings
+        }
+    except ValueError as error:
+        raise InputError(f"an option in the network's header cannot be read: {error}") from error
+    return Options(time=time, **values)
