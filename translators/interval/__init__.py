@@ -10,6 +10,7 @@ from faultnet.model.elements import Element, Gate, GateKind, states_of
 from faultnet.model.graph import FailureModel
 from faultnet.model.loops import unroll_loops
 from faultnet.model.options import Options
+from faultnet.model.spares import spare_modules
 from faultnet.model.traversal import cyclic_parts, postorder
 from faultnet.translators.builder import NetBuilder
 from faultnet.translators.interval.lowering import lower
@@ -77,14 +78,17 @@ def _program(model: FailureModel, reserve: Callable[[str], str], variables: list
     terms = program.terms = _used(program.terms, variables)
     unroll_loops(terms)
     for part in cyclic_parts(terms.elements, lambda name: terms[name].references):
-        names = [name for name in part if name in model] or _rival_gates(model)
+        names = _at_fault(model, part)
         raise InexpressibleError("claims, clocks or orders that depend on each other", names)
     return program
 
 
-def _rival_gates(model: FailureModel) -> list[str]:
-    gates = model.all_of(Gate)
-    return [gate.name for gate in gates if gate.kind is GateKind.SPARE and len(gate.inputs) > 2]
+def _at_fault(model: FailureModel, loop: list[str]) -> list[str]:
+    """The user's elements in a loop of terms, after the spare gates whose claims are in it."""
+    names = [name for name in loop if name in model]
+    users = spare_modules(model).users
+    units = [name for name in names if name in users] if names else list(users)
+    return list(dict.fromkeys([*(gate.name for unit in units for gate in users[unit]), *names]))
 
 
 def _used(terms: FailureModel, variables: list[str]) -> FailureModel:
