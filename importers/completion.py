@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from faultnet.importers.request import Request
 from faultnet.model.diagnostics import Position, did_you_mean, listing
-from faultnet.model.elements import BasicEvent, Gate, StateEvent, is_event
+from faultnet.model.elements import BasicEvent, Gate, RepairBox, StateEvent, is_event
 from faultnet.model.graph import FailureModel
 from faultnet.model.influence import bearing_on
 from faultnet.model.laws import Fixed, check_probability
@@ -18,8 +18,8 @@ def complete(model: FailureModel, request: Request) -> None:
     """Finish `model` in place, or raise InputError with every error found."""
     detach_constraints(model)
     _apply_overrides(model, request)
-    _choose_top(model, request.top)
     check_definitions(model)
+    _choose_top(model, request.top)
     # Without a sound graph nothing can be pruned, so every event is held to need data.
     sound = check_references(model) and model.top in model
     relevant = bearing_on(model, [model.top]) if sound else model
@@ -75,7 +75,9 @@ def _choose_top(model: FailureModel, wanted: str | None) -> None:
 
 
 def _unused_gates(model: FailureModel) -> list[str]:
-    used = {name for element in model.elements.values() for name in element.references}
+    # A repair box watches its trigger, which is often the top itself.
+    users = (e for e in model.elements.values() if not isinstance(e, RepairBox))
+    used = {name for element in users for name in element.references}
     return [
         name
         for name, element in model.elements.items()
