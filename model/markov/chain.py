@@ -11,6 +11,7 @@ import numpy as np
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Floats
+from faultnet.model.markov.instant import MAX_CELLS
 from faultnet.model.markov.keys import Words, hash_of, pack
 from faultnet.model.markov.layout import Indices, Layout, States
 from faultnet.model.markov.moves import Clock, Mover, starts
@@ -18,8 +19,8 @@ from faultnet.model.markov.relevance import Relevance
 from faultnet.model.markov.symmetry import interchangeable
 
 MAX_STATES = 1_000_000
-_TRANSITIONS_PER_STATE = 30  # With the limit on states, this bounds the time of a refusal.
-_SLOTS_PER_STATE = 300  # And this, where the states are wide.
+_WORK_PER_STATE = 4000  # In slots touched. It bounds the time and the memory of a refusal.
+_STARTS_PER_STATE = 2
 _BATCH_CELLS = 8_000_000
 
 
@@ -56,7 +57,7 @@ def explore(
     """
     layout = Layout(model)
     mover, found = Mover(layout, clocked), _Found(layout, observed, stops, limit)
-    first = starts(layout)
+    first = starts(layout, _STARTS_PER_STATE * limit)
     first_numbers = found.number(first.now)
     pieces = []
     done = work = 0
@@ -69,9 +70,9 @@ def explore(
         moves = sources != targets
         pieces.append((sources[moves], targets[moves], rates[moves], clocks[moves]))
         done += states.shape[1]
-        work += len(sources) * max(len(layout.sizes), _SLOTS_PER_STATE)
-        if work > limit * _TRANSITIONS_PER_STATE * _SLOTS_PER_STATE:
-            raise LimitError(f"its Markov chain has too many transitions for {limit:,} states")
+        work += _work(layout, states.shape[1], len(sources))
+        if work > _WORK_PER_STATE * max(limit, MAX_STATES // 20):
+            raise LimitError(f"its Markov chain takes more work than {limit:,} states may")
     sources, targets, rates, clocks = (np.concatenate(part) for part in zip(*pieces, strict=True))
     order = np.argsort(targets, kind="stable")
     return Chain(
@@ -83,6 +84,12 @@ def explore(
         clocks[order],
         tuple(mover.clocks),
     )
+
+
+def _work(layout: Layout, states: int, transitions: int) -> int:
+    """Of one batch. Each row has an overhead, and each guarded event is tried out on its own."""
+    rows = transitions + 3000 + len(layout.waiting) * (states + 3000) // 8
+    return rows * len(layout.sizes) + 100 * transitions
 
 
 class _Found:
@@ -98,6 +105,8 @@ class _Found:
         self._symmetries = interchangeable(layout, observed)
         self._limit = limit
         moves = 1 + len(layout.events) + sum(len(c.transitions) for c in layout.components)
+        if moves * len(layout.sizes) > MAX_CELLS // 4:
+            raise LimitError(f"its {len(layout.value):,} elements are too many for a Markov chain")
         self._batch = max(1, _BATCH_CELLS // (moves * len(layout.sizes)))
         self._hashes: Words = np.zeros(0, np.uint64)
         self._numbers: Indices = np.zeros(0, np.intp)

@@ -10,8 +10,20 @@ from faultnet.model.markov.layout import Layout, Mask, States
 
 def evaluate(layout: Layout, before: States, now: States) -> None:
     """Set every gate of `now`. All that differs from `before` counts as simultaneous."""
-    for slot in layout.unit.values():
-        now[slot] = before[slot]
+    if not layout.claims_are_circular:
+        _sweep(layout, before, now)
+        return
+    # An outer gate shares a spare with an inner one: sweep up to the least fixed point.
+    slots = [*layout.unit.values(), *(layout.value[element.name] for element in layout.logic)]
+    now[slots] = 0
+    for _ in range(sum(layout.sizes[slot] for slot in layout.unit.values())):
+        last = now[slots]
+        _sweep(layout, before, now)
+        if np.array_equal(last, now[slots]):
+            break
+
+
+def _sweep(layout: Layout, before: States, now: States) -> None:
     for element in layout.logic:
         if isinstance(element, TableGate):
             now[layout.value[element.name]] = _look_up(layout, element, now)
@@ -74,26 +86,30 @@ def _first(layout: Layout, gate: Gate, before: States, now: States) -> Mask:
 
 def _claim(layout: Layout, gate: Gate, before: States, now: States) -> Mask:
     failed, none = _inputs(layout, gate, now), len(gate.inputs)
-    unit = now[layout.unit[gate.name]]
+    slot = layout.unit[gate.name]
+    unit = before[slot]
     leftmost = np.full_like(unit, none)
     keeps = np.zeros(len(unit), bool)
     for place in range(none - 1, 0, -1):
         keeps |= ~failed[place] & (unit == place)
-        free = ~(failed[place] | _held_by_other(layout, gate, gate.inputs[place], now))
+        free = ~(failed[place] | _held_by_other(layout, gate, gate.inputs[place], before, now))
         leftmost -= free * (leftmost - place)
-    unit[:] = np.where(keeps, unit, leftmost) * failed[0]
-    holds: Mask = unit == none
+    now[slot] = np.where(keeps, unit, leftmost) * failed[0]
+    holds: Mask = now[slot] == none
     return holds
 
 
-def _held_by_other(layout: Layout, gate: Gate, spare: str, now: States) -> Mask:
+def _held_by_other(layout: Layout, gate: Gate, spare: str, before: States, now: States) -> Mask:
+    """A gate that is earlier in the file may just have claimed it; a later one can only keep it."""
     held = np.zeros(now.shape[1], bool)
+    claims = now
     for other in layout.modules.users[spare]:
         if other is gate:
-            continue
-        if (place := other.inputs.index(spare)) == 0:
-            return ~np.zeros_like(held)  # A primary that works is in use.
-        held |= (now[layout.unit[other.name]] == place) & layout.holds(now, other.inputs[0])
+            claims = before
+        elif place := other.inputs.index(spare):
+            held |= (claims[layout.unit[other.name]] == place) & layout.holds(now, other.inputs[0])
+        else:
+            held[:] = True  # A primary that works is in use.
     return held
 
 

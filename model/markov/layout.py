@@ -6,9 +6,7 @@ value of a variable, the unit that a spare gate uses, and so on.
 
 from __future__ import annotations
 
-import heapq
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from graphlib import TopologicalSorter
+from collections.abc import Iterable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -58,7 +56,8 @@ class Layout:
         """Whether anything that has failed can work again."""
         self.guarded = set(below(model, (n for r in self.restrictions for n in r.restricted)))
         """The elements whose failure a restriction may block."""
-        self.logic = [model[name] for name in self._evaluation_order() if self._is_logic(name)]
+        order, self.claims_are_circular = self._evaluation_order()
+        self.logic = [model[name] for name in order if self._is_logic(name)]
         self._sort_dependencies()
         self._can_sleep = set(below(model, (u for g in self.spare_gates for u in g.inputs[1:])))
         self.phases = {event.name: self._phases(event) for event in self.events}
@@ -86,8 +85,8 @@ class Layout:
         element = self.model[name]
         return bool(states_of(element)) and not isinstance(element, BasicEvent | Component)
 
-    def _evaluation_order(self) -> list[str]:
-        """Operands first, and the gates that share a spare in the order in which they claim."""
+    def _evaluation_order(self) -> tuple[list[str], bool]:
+        """Operands first, then sharers of a spare in file order; and whether the two conflict."""
         operands = {name: operands_of(element) for name, element in self.model.elements.items()}
         earlier = {name: list(names) for name, names in operands.items()}
         for gates in self.modules.users.values():
@@ -95,12 +94,9 @@ class Layout:
                 earlier[gate.name] += [other.name for other in gates[:place]]
                 # A gate whose primary is back releases its spare to the others.
                 earlier[gate.name] += [other.inputs[0] for other in gates[place + 1 :]]
-        ranks = {
-            name: (is_spare_gate(element), place)
-            for place, (name, element) in enumerate(self.model.elements.items())
-        }
-        parts = strong_components(operands, earlier.__getitem__)
-        return [name for part in parts for name in _by_rank(part, operands, ranks)]
+        parts = list(strong_components(operands, earlier.__getitem__))
+        order = postorder((name for part in parts for name in part), operands.__getitem__)
+        return order, len(parts) < len(order)
 
     def _sort_dependencies(self) -> None:
         fickle: set[str] = set()
@@ -195,25 +191,6 @@ class Layout:
             for back in range(memory_of(component))
         )
         """One more than the index of a state visited earlier; 0 if there was none."""
-
-
-def _by_rank(
-    part: list[str], operands: Mapping[str, Sequence[str]], ranks: Mapping[str, tuple[bool, int]]
-) -> Iterator[str]:
-    """The lowest rank first, but no gate before its operands: outer gates wait for inner ones."""
-    if len(part) == 1:
-        yield from part
-        return
-    inside = set(part)
-    sorter = TopologicalSorter({name: inside.intersection(operands[name]) for name in part})
-    sorter.prepare()
-    ready: list[tuple[tuple[bool, int], str]] = []
-    while sorter.is_active():
-        for name in sorter.get_ready():
-            heapq.heappush(ready, (ranks[name], name))
-        _, name = heapq.heappop(ready)
-        sorter.done(name)
-        yield name
 
 
 def memory_of(component: Component) -> int:

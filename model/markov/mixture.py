@@ -19,10 +19,9 @@ from faultnet.model.graph import FailureModel
 from faultnet.model.groups import submodel
 from faultnet.model.influence import influences
 from faultnet.model.laws import Floats, Law
-from faultnet.model.markov.chain import explore
-from faultnet.model.markov.joint import distinct_rows
 from faultnet.model.markov.layout import States
 from faultnet.model.markov.likeness import likeness
+from faultnet.model.markov.part import Part
 from faultnet.model.traversal import postorder
 
 QUADRATURE_ERROR = 1e-8
@@ -30,12 +29,10 @@ QUADRATURE_ERROR = 1e-8
 
 _FIRST_NODES = (3, 2, 2, 1, 1, 1)  # For the first failure of a shared event, the second...
 _MAX_NODES = 60
-_MAX_PART_STATES = 30_000
-_MAX_BLOCK = 1000
-_MAX_JUMPS = 200.0
 _MAX_WORK = 2e10  # Multiplications.
 _MAX_CELLS = 40_000_000
-_CHUNK_CELLS = 1_000_000
+_MAX_THINNING = 20
+_TOO_MANY = "the failure times of its shared events need too many scenarios"
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -48,6 +45,10 @@ class Mixture:
     """For each part, the probability of each outcome in each scenario."""
 
 
+Measure = Callable[[Mixture], Floats]
+"""The probabilities that must come out right."""
+
+
 class Scenarios:
     """The chains of the parts that `observed` names, ready to be mixed at any time."""
 
@@ -56,7 +57,7 @@ class Scenarios:
     ) -> None:
         causes = influences(model)
         self._laws = [e.law for n in shared if isinstance(e := model[n], BasicEvent) and e.law]
-        self._parts: list[_Part] = []
+        self._parts: list[Part] = []
         self._kind_of: list[int] = []
         kinds: dict[Hashable, int] = {}
         for names in observed:
@@ -64,27 +65,41 @@ class Scenarios:
             part = submodel(model, [name for name in model.elements if name in kept])
             kind = kinds.setdefault(likeness(part, names, shared), len(kinds))
             if kind == len(self._parts):
-                self._parts.append(_Part(part, names, shared))
+                self._parts.append(Part(part, names, shared))
             self._kind_of.append(kind)
         self.outcomes = tuple(self._parts[kind].outcomes for kind in self._kind_of)
 
-    def converged(
-        self, time: float, measure: Callable[[Mixture], Floats], limit: int
-    ) -> tuple[Mixture, Mixture]:
-        """The first mixture whose `measure` the next finer one confirms, and that one.
+    def converged(self, time: float, measure: Measure, limit: int) -> Mixture:
+        """The first mixture whose `measure` a coarser one, within `limit` scenarios, confirms."""
+        return self._refined(time, measure, limit)[1]
 
-        Raises LimitError if the first would have more than `limit` scenarios.
-        """
-        coarse: Mixture | None = None
-        nodes = _FIRST_NODES[: len(self._laws)]
-        while nodes[0] <= _MAX_NODES and (coarse is None or len(coarse.weights) <= limit):
-            fine = self._mixture(time, nodes)
-            if coarse is not None:
-                value = measure(fine)
-                if np.all(abs(measure(coarse) - value) <= QUADRATURE_ERROR * value):
-                    return coarse, fine
-            coarse, nodes = fine, tuple(count + 1 + nodes[0] // 8 for count in nodes)
-        raise LimitError("the failure times of its shared events need too many scenarios")
+    def smallest(self, time: float, measure: Measure, aim: int, limit: int) -> Mixture:
+        """A mixture with the `measure` of a converged one, thinned towards `aim` scenarios."""
+        nodes, fine = self._refined(time, measure, _MAX_THINNING * limit)
+        value, mixture = measure(fine), self._mixture(time, nodes)
+        for level in reversed(range(len(nodes))):
+            while len(mixture.weights) > aim and nodes[level] > 1:
+                fewer = [count - (place == level) for place, count in enumerate(nodes)]
+                if not _agree(measure(thinner := self._mixture(time, fewer)), value):
+                    break
+                nodes, mixture = fewer, thinner
+        if len(mixture.weights) > limit:
+            raise LimitError(_TOO_MANY)
+        return mixture
+
+    def _refined(self, time: float, measure: Measure, limit: int) -> tuple[list[int], Mixture]:
+        """The nodes of the first rule that the next finer one confirms, and the finer mixture."""
+        nodes = list(_FIRST_NODES[: len(self._laws)])
+        mixture = self._mixture(time, nodes)
+        value = measure(mixture)
+        while nodes[0] <= _MAX_NODES and len(mixture.weights) <= limit:
+            more = [count + 1 + nodes[0] // 8 for count in nodes]
+            mixture = self._mixture(time, more)
+            coarse, value = value, measure(mixture)
+            if _agree(coarse, value):
+                return nodes, mixture
+            nodes = more
+        raise LimitError(_TOO_MANY)
 
     def _check_size(self, nodes: Sequence[int]) -> None:
         count = len(self._laws)
@@ -96,7 +111,7 @@ class Scenarios:
                 work += 25 * rows * (size + 10) ** 2
                 cells += rows * (size + len(part.outcomes))
             if work > _MAX_WORK or cells > _MAX_CELLS:
-                raise LimitError("the failure times of its shared events need too many scenarios")
+                raise LimitError(_TOO_MANY)
 
     def _mixture(self, time: float, nodes: Sequence[int]) -> Mixture:
         self._check_size(nodes)
@@ -135,6 +150,10 @@ class Scenarios:
         return weight * (chance / (float(weight.sum()) or math.nan))
 
 
+def _agree(coarse: Floats, fine: Floats) -> bool:
+    return bool(np.all(abs(coarse - fine) <= QUADRATURE_ERROR * fine))
+
+
 def _gauss(count: int) -> tuple[Floats, Floats]:
     """Nodes and weights on the interval from 0 to 1."""
     if not count:
@@ -153,86 +172,3 @@ def _density(law: Law, times: Floats) -> Floats:
         hazard = (8 * (past - near) - (far_past - far)) / (12 * step * times)
     density: Floats = np.nan_to_num(hazard * law.survival(times)).clip(min=0.0)
     return density
-
-
-class _Part:
-    """A part's chain, in one block of states for each set of failed shared events."""
-
-    def __init__(self, model: FailureModel, observed: Sequence[str], shared: Sequence[str]) -> None:
-        own = tuple(name for name in shared if name in model)
-        chain = explore(model, [*own, *observed], clocked=own, limit=_MAX_PART_STATES)
-        if any(clock.owner not in own for clock in chain.clocks):
-            raise LimitError("a rate within one of its parts depends on time")
-        bits = np.array([1 << shared.index(name) for name in own], np.intp)
-        self._chain, self._mask = chain, int(bits.sum())
-        self._clocks = {shared.index(c.owner): k for k, c in enumerate(chain.clocks, 1)}
-        self._block_of = chain.values[:, : len(own)] @ bits
-        self._sizes = np.bincount(self._block_of)
-        if self._sizes.max() > _MAX_BLOCK:
-            raise LimitError(f"one of its parts has more than {_MAX_BLOCK:,} states")
-        self._place = np.empty(len(chain), np.intp)
-        for block, size in enumerate(self._sizes):
-            self._place[self._block_of == block] = np.arange(size)
-        self.outcomes, self._outcome_of = distinct_rows(chain.values[:, len(own) :])
-        self.start = chain.initial[None, self._block_of == 0]
-
-    def size(self, failed: int) -> int:
-        return int(self._sizes[failed & self._mask])
-
-    def _rates(self, failed: int, then: int, clock: int) -> Floats:
-        chain = self._chain
-        chosen = (chain.clock_of == clock) & (self._block_of[chain.sources] == failed & self._mask)
-        rates = np.zeros((self.size(failed), self.size(then)))
-        cells = self._place[chain.sources[chosen]], self._place[chain.targets[chosen]]
-        np.add.at(rates, cells, chain.rates[chosen])
-        return rates
-
-    def strike(self, failed: int, bit: int, states: Floats) -> Floats:
-        """The distributions just after one more shared event has failed."""
-        if bit not in self._clocks:
-            return states
-        return states @ self._rates(failed, failed | 1 << bit, self._clocks[bit])
-
-    def observe(self, failed: int, states: Floats) -> Floats:
-        outcome_of = self._outcome_of[self._block_of == failed & self._mask]
-        seen: Floats = states @ (outcome_of[:, None] == np.arange(len(self.outcomes)))
-        return seen
-
-    def advance(self, failed: int, states: Floats, spans: Floats) -> Floats:
-        """Each row of `states` after each of the spans in its row, by uniformisation."""
-        rates = self._rates(failed, failed, 0)
-        exits = rates.sum(axis=1)
-        speed = float(exits.max())
-        if not speed:
-            return np.repeat(states[:, None], spans.shape[1], axis=1)
-        jump = (rates + np.diag(speed - exits)) / speed
-        terms = _longest_path(rates) + _poisson_terms(speed * float(spans.max()))
-        later = np.empty((*spans.shape, len(jump)))
-        chunk = max(1, _CHUNK_CELLS // (terms * max(len(jump), spans.shape[1])))
-        for start in range(0, len(states), chunk):
-            means = speed * spans[start : start + chunk]
-            powers, chances = [states[start : start + chunk]], [np.exp(-means)]
-            for order in range(1, terms):
-                powers.append(powers[-1] @ jump)
-                chances.append(chances[-1] * means / order)
-            later[start : start + chunk] = np.stack(chances, axis=2) @ np.stack(powers, axis=1)
-        return later
-
-
-def _poisson_terms(mean: float) -> int:
-    if mean > _MAX_JUMPS:
-        raise LimitError("the rates within one of its parts are too high for the mission time")
-    order, chance = 0, math.exp(-mean)
-    while order <= mean or chance > 1e-13:
-        order += 1
-        chance *= mean / order
-    return order
-
-
-def _longest_path(rates: Floats) -> int:
-    """The most jumps that any state is away from another, so that none is cut off."""
-    moves = rates > 0
-    reached, length = moves.any(axis=0), 0
-    while reached.any() and length < len(rates):
-        reached, length = moves[reached].any(axis=0), length + 1
-    return length

@@ -33,7 +33,7 @@ class _Move:
     """The events that are repaired."""
 
 
-def starts(layout: Layout) -> Changes:
+def starts(layout: Layout, limit: int) -> Changes:
     """The states at time 0, with their probabilities as weights."""
     blank = untouched(layout)
     changes = Changes(blank, blank.copy(), np.zeros(1, np.intp), np.ones(1))
@@ -44,6 +44,8 @@ def starts(layout: Layout) -> Changes:
         else:
             chances = (float(event.law.survival(0.0)), event.law.probability(0.0))
         outcome = changes.draw(np.ones(len(changes), bool), chances)
+        if len(changes) > limit:
+            raise LimitError(f"its Markov chain can start in more than {limit:,} ways")
         failed = outcome == len(chances) - 1
         changes.now[layout.waiting.get(event.name, layout.value[event.name])] = failed
         if event.name in layout.phase:

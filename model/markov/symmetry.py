@@ -59,6 +59,7 @@ def _ranked_gates(layout: Layout) -> set[str]:
     users = layout.modules.users
     at_once = (
         layout.recovers
+        or layout.claims_are_circular
         or bool(layout.forcers)
         or any(event.law and event.law.probability(0) > 0 for event in layout.events)
         or any(len(users[gate.inputs[0]]) > 1 for gate in layout.spare_gates)

@@ -30,6 +30,7 @@ from faultnet.model.markov.split import Split, split_of
 
 _CHEAP_STATES = 5000
 _SPLIT_EVENTS = 12  # With fewer events, one chain is cheaper than a mixture.
+_MAX_ABSORBED = 200
 _MAX_MIXED_OUTCOMES = 2**16
 _MAX_MIXING_WORK = 10**10
 
@@ -105,7 +106,9 @@ def _absorb_logic(model: FailureModel, groups: list[Group]) -> list[tuple[Group,
         gates.setdefault(owner[member], []).append(gate)
     grown = []
     for number, (group, split) in enumerate(zip(groups, splits, strict=True)):
-        extra = [gates.get((number, place), []) for place in range(len(split.parts))]
+        extra = [
+            gates.get((number, place), [])[:_MAX_ABSORBED] for place in range(len(split.parts))
+        ]
         added = [name for part in extra for name in part]
         elements = [*group.model.elements.values(), *(model[name] for name in added)]
         parts = tuple((*part, *more) for part, more in zip(split.parts, extra, strict=True))
@@ -156,7 +159,7 @@ class _Solver:
         if count > _MAX_MIXED_OUTCOMES:
             raise LimitError("its parts have too many joint outcomes")
         limit = _MAX_MIXING_WORK // (10 * count)
-        weights = [_mixed(scenarios.converged(time, _mixed, limit)[1]) for time in self._times]
+        weights = [_mixed(scenarios.converged(time, _mixed, limit)) for time in self._times]
         outcomes = [np.concatenate(rows) for rows in itertools.product(*scenarios.outcomes)]
         return Joint(np.array(outcomes), np.array(weights), QUADRATURE_ERROR)
 

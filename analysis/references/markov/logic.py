@@ -21,7 +21,7 @@ from faultnet.model.traversal import postorder
 
 
 def absorbed_gates(model: FailureModel, owner: Mapping[str, Hashable]) -> dict[str, str]:
-    """The gates all of whose inputs have one owner, each with a member that it stands on.
+    """The gates all of whose inputs have one owner, inputs first, each with a member below it.
 
     A chain that sees such a gate rather than its inputs can forget more.
     """
