@@ -6,6 +6,7 @@ steps, where one node's would grow with the square.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,7 +32,7 @@ class Counter:
 
     def spread(self, rows: Floats) -> Floats:
         """`rows`, one for each count, with an axis for each digit. Later counts repeat the last."""
-        counts = np.minimum(np.arange(np.prod(self.shape)), len(rows) - 1)
+        counts = np.minimum(np.arange(math.prod(self.shape)), len(rows) - 1)
         return rows[counts].reshape(*self.shape, *rows.shape[1:])
 
 

@@ -81,6 +81,8 @@ class _Fuser:
         self._readers = Counter(parent for table in tables.values() for parent in table.parents)
 
     def absorb_into(self, name: str) -> None:
+        if name not in self._kept and _is_wire(self._tables[name]):
+            return  # Its readers absorb it, so that no negation is left as a node.
         while parent := next(
             (p for p in self._tables[name].parents if self._can_absorb(name, p)), None
         ):

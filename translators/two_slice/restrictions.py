@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Container, Mapping
+from itertools import accumulate
 
 from faultnet.model.elements import (
     COHERENT_KINDS,
@@ -35,6 +36,9 @@ class Restrictions:
         self._forced = forced
         self._rank = {name: number for number, name in enumerate(model.elements)}
         self._cones: dict[str, list[str]] = {}
+        self._over_gates: set[str] = set()
+        self._occupied: dict[str, Signal] = {}
+        self._ahead: dict[str, dict[str, Signal]] = {}
         self._rules: defaultdict[str, list[tuple[Restriction, int]]] = defaultdict(list)
         """For each event, the restrictions over it and the place of the input that holds it."""
         self.obstacles: dict[str, str] = {}
@@ -48,7 +52,7 @@ class Restrictions:
 
     def stopped(self, event: str) -> Signal:
         """That the event could not fail as things stand, so that its clock stands still."""
-        return self._blocked(event, Signal, Signal)
+        return self._blocked(event, Signal, Signal, self._any_input)
 
     def refused(self, event: str, kept: Callable[[str], Signal]) -> Signal:
         """That the event may not fail in this slice. Those earlier in the file go first.
@@ -56,7 +60,32 @@ class Restrictions:
         `kept` says that an event was failed in the slice before and has not been repaired.
         """
         rank = self._rank
-        return self._blocked(event, lambda n: Signal(n) if rank[n] < rank[event] else kept(n), kept)
+
+        def so_far(name: str) -> Signal:
+            return Signal(name) if rank[name] < rank[event] else kept(name)
+
+        return self._blocked(event, so_far, kept, lambda rule: self._rivals(rule, kept)[event])
+
+    def _any_input(self, rule: Restriction) -> Signal:
+        if rule.name not in self._occupied:
+            inputs = map(Signal, rule.inputs)
+            self._occupied[rule.name] = self._circuit.any_of(f"{rule.name}_taken", inputs)
+        return self._occupied[rule.name]
+
+    def _rivals(self, rule: Restriction, kept: Callable[[str], Signal]) -> dict[str, Signal]:
+        """For each event of a MUTEX, that another is ahead of it. Two chains serve them all."""
+        if rule.name not in self._ahead:
+            stem, names = f"{rule.name}_taken", sorted(rule.inputs, key=self._rank.__getitem__)
+
+            def either(one: Signal, other: Signal) -> Signal:
+                return self._circuit.any_of(stem, [one, other])
+
+            earlier = accumulate(map(Signal, names[:-1]), either, initial=FALSE)
+            later = [*accumulate(map(kept, names[:0:-1]), either, initial=FALSE)]
+            self._ahead[rule.name] = dict(
+                zip(names, map(either, earlier, later[::-1]), strict=True)
+            )
+        return self._ahead[rule.name]
 
     def _register(self, rule: Restriction, place: int) -> None:
         cone = self._cone(rule.inputs[place])
@@ -70,6 +99,7 @@ class Restrictions:
             if isinstance(self._model[name], BasicEvent):
                 self._rules[name].append((rule, place))
             else:
+                self._over_gates.add(rule.name)
                 self._require_plain(rule, self._model[name])
 
     def _require_plain(self, rule: Restriction, element: Element) -> bool:
@@ -88,8 +118,13 @@ class Restrictions:
         return self._cones[name]
 
     def _blocked(
-        self, event: str, others: Callable[[str], Signal], already: Callable[[str], Signal]
+        self,
+        event: str,
+        others: Callable[[str], Signal],
+        already: Callable[[str], Signal],
+        rivals: Callable[[Restriction], Signal],
     ) -> Signal:
+        """`rivals` is the short cut for a MUTEX of events alone."""
         circuit, stem = self._circuit, f"{event}_blocked"
 
         def trial(name: str) -> Signal:
@@ -100,9 +135,11 @@ class Restrictions:
             name = rule.inputs[place]
             if rule.kind is RestrictionKind.SEQ:
                 against = ~self._value(rule, rule.inputs[place - 1], {event: TRUE})
+            elif rule.name not in self._over_gates:
+                against = rivals(rule)
             else:
-                rivals = (rival for rival in rule.inputs if rival != name)
-                against = circuit.any_of(stem, (self._view(rule, r, trial) for r in rivals))
+                rest = (other for other in rule.inputs if other != name)
+                against = circuit.any_of(stem, (self._view(rule, other, trial) for other in rest))
             was = FALSE if name == event else self._view(rule, name, already)
             reasons.append(circuit.all_of(stem, [self._view(rule, name, trial), ~was, against]))
         return circuit.any_of(stem, reasons)
