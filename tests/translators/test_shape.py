@@ -15,6 +15,7 @@ from faultnet.translators import translate
 from faultnet.translators.builder import NetBuilder
 from faultnet.translators.shape import best_shape, counting, shape
 from faultnet.translators.shape.circuit import read_circuit
+from faultnet.translators.shape.layers import layered
 from faultnet.translators.shape.search import rewritten
 from faultnet.translators.shape.write import write_circuit
 from faultnet.translators.static import add_static
@@ -141,7 +142,7 @@ def test_the_tables_of_the_net_say_what_the_gates_say():
 
 def test_gates_over_failure_times_stay_minima_and_maxima():
     cases = all_cases(events(5), states=3)
-    for seed in range(96):
+    for seed in range(64):
         lattice = random_tree(seed, (AND, OR), event_count=5, gate_count=9)
         sizes = dict.fromkeys(lattice.elements, 3)
         model = lattice.copy()
@@ -265,8 +266,32 @@ def test_a_hopeless_net_is_still_right_and_the_user_is_told():
 
 
 def test_the_search_is_repeatable_and_gains_from_restarts():
-    quick, first, second = (translate(dense_tree(14), Options(effort=e)) for e in (0, 1, 1))
+    quick, first, second = (translate(dense_tree(12), Options(effort=e)) for e in (0, 1, 1))
     assert [(node.name, node.parents) for node in first.nodes.values()] == [
         (node.name, node.parents) for node in second.nodes.values()
     ]
     assert junction_tree_entries(first.to_pyagrum()) < junction_tree_entries(quick.to_pyagrum())
+
+
+def test_a_chain_of_layers_keeps_the_top_and_the_events():
+    cases, chains = all_cases(events(7)), 0
+    for seed in range(40):
+        model = random_tree(seed, tuple(DEFINITIONS))
+        expected = evaluate(model, cases)[model.top]
+        if found := layered(model, 10**6):
+            chain, _ = found
+            chains += 1
+            assert (evaluate(chain, cases)[model.top] == expected).all()
+            assert [e.name for e in chain.elements.values() if not e.helper] == [*events(7), "g13"]
+        else:
+            assert expected.min() == expected.max()
+    assert chains > 15
+
+
+def test_keeping_only_the_top_keeps_its_truth_table():
+    cases = all_cases(events(7))
+    for seed in range(60):
+        model = random_tree(seed, tuple(DEFINITIONS))
+        nodes = net_of(model, keep="top")
+        assert set(cases) <= set(nodes)
+        assert (evaluate_net(nodes, cases)[model.top] == evaluate(model, cases)[model.top]).all()

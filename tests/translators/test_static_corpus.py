@@ -7,8 +7,11 @@ import pyagrum
 import pytest
 
 from faultnet.model.influence import bearing_on
+from faultnet.model.network import Network
 from faultnet.model.options import Options
 from faultnet.translators import translate
+from faultnet.translators.builder import NetBuilder
+from faultnet.translators.static import add_static
 from solving import failed, junction_tree_entries
 from support import corpus_rows, messages
 
@@ -58,3 +61,12 @@ def test_the_net_is_small_keeps_every_gate_and_is_right(row):
 def test_the_user_is_told_of_a_net_that_is_too_large(row):
     network = translate(row.model(), Options(time=row.time))
     assert "too large for exact inference" in messages(network.warnings)
+
+
+@pytest.mark.parametrize("row", corpus_rows("openpsa", lambda row: "200_event" in row.id))
+def test_a_dense_tree_is_solved_if_only_the_top_is_kept(row):
+    builder = NetBuilder(model := row.model())
+    add_static(builder, model, row.time, effort=0, keep="top")
+    net = Network(nodes=builder.nodes, top=model.top, time=row.time).to_pyagrum()
+    assert junction_tree_entries(net) <= MOST_ENTRIES
+    assert math.isclose(failed(net, model.top), row.probability, rel_tol=1e-5)

@@ -9,12 +9,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
 
+from faultnet.model.elements import BasicEvent
 from faultnet.model.graph import FailureModel
 from faultnet.translators.shape.circuit import read_circuit
 from faultnet.translators.shape.search import search
 from faultnet.translators.shape.write import write_circuit
 
 _ALL_BINARY: Mapping[str, int] = MappingProxyType({})
+_WORTH_A_DIAGRAM = 2**20
+_TABLE_COST = 16
+"""A chain's entries are all in the file, so each weighs as much as this many in a junction tree."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,3 +54,15 @@ def best_shape(
     top = list(model.elements).index(model.top) if model.top in model else None
     draft = search(source, top if top in source.kept else None, effort)
     return Shape(write_circuit(draft.circuit, source, model), draft.entries)
+
+
+def top_shape(model: FailureModel, effort: int = 1) -> Shape:
+    """A shape of a static model in which only the basic events and the top are sure of a node."""
+    kept = [name for name, element in model.elements.items() if isinstance(element, BasicEvent)]
+    best = best_shape(model, [*kept, model.top], effort=effort)
+    if best.junction_tree_entries > _WORTH_A_DIAGRAM:
+        from faultnet.translators.shape.layers import layered
+
+        if chain := layered(model, best.junction_tree_entries // _TABLE_COST):
+            return Shape(*chain)
+    return best
