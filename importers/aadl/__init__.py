@@ -1,0 +1,39 @@
+"""AADL with the Error Model Annex (EMV2). docs/formats/aadl.md says what a model means."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from faultnet.importers.aadl.instances import Instantiator
+from faultnet.importers.aadl.selection import choose_root, choose_top
+from faultnet.importers.aadl.tracer import Tracer
+from faultnet.importers.aadl.tree import lower
+from faultnet.importers.aadl.workspace import Workspace
+from faultnet.importers.request import Request
+from faultnet.importers.source import Source
+from faultnet.model.graph import FailureModel
+
+
+def read(sources: Sequence[Source], request: Request) -> FailureModel:
+    model = FailureModel()
+    workspace = Workspace(sources, request.overrides, model.log)
+    instantiator = Instantiator(workspace)
+    root = choose_root(workspace, instantiator, request.root, request.top, sources[0].at(1))
+    instances = instantiator.instantiate(root)
+    top = choose_top(instances[0], request.top)
+    tracer = Tracer(instances, workspace, instantiator, request.as_rates, model.log)
+    lower(tracer.trace(top), model)
+    model.log.raise_errors()
+    tracer.remarks.report(model.log)
+    _add_aliases(model, request)
+    return model
+
+
+def _add_aliases(model: FailureModel, request: Request) -> None:
+    """In options, as in AADL, neither case nor spaces matter."""
+    names = {name.lower(): name for name in model.elements}
+    for given in request.overrides.values:
+        if name := names.get("".join(given.split()).lower()):
+            model.aliases[given] = name
+    if request.top is not None:
+        model.aliases[request.top] = model.top

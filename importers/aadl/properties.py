@@ -1,0 +1,143 @@
+"""Which EMV2 property associations apply to an element of an instance."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+from typing import NamedTuple
+
+from faultnet.importers.aadl.error_types import ErrorType, Types, TypeSystem, covered
+from faultnet.importers.aadl.instances import Instance
+from faultnet.importers.aadl.syntax import Association, Point, Route, Scope, TypeSet, keys, spelt
+from faultnet.importers.aadl.workspace import Workspace
+from faultnet.model.diagnostics import InputError, Log, did_you_mean
+
+OCCURRENCE = "occurrencedistribution"
+
+
+class _Entry(NamedTuple):
+    association: Association
+    types: TypeSet | None
+
+
+_Section = dict[tuple[Instance, Point, str], list[_Entry]]
+"""One `properties` section, by instance, element and property. A type alone has the element ()."""
+
+
+class Properties:
+    def __init__(self, workspace: Workspace, types: TypeSystem, log: Log) -> None:
+        self._workspace = workspace
+        self._types = types
+        self._log = log
+        self._sections: dict[Instance, list[_Section]] = {}
+
+    def find(
+        self, name: str, instance: Instance, element: Point, asked: ErrorType | None = None
+    ) -> list[Association]:
+        """The outermost component wins, then the subclause that is nearest to it.
+
+        There are several only if each is for another type under the asked one.
+        """
+        for outer in reversed(list(instance.outwards())):
+            for section in self._sections_of(outer):
+                entries = section.get((instance, element, name), [])
+                if found := self._best(entries, asked, outer):
+                    return found
+        return []
+
+    def of_type(self, instance: Instance, asked: ErrorType) -> list[Association]:
+        """The occurrence that is given to a type as such, in a subclause or in a library."""
+        found = self.find(OCCURRENCE, instance, (), asked)
+        return found or self._best(self._in_libraries, asked, instance)
+
+    @cached_property
+    def _in_libraries(self) -> list[_Entry]:
+        return [
+            _Entry(association, TypeSet((target,), library.scope))
+            for library in self._workspace.libraries()
+            for association in library.properties
+            if association.property == OCCURRENCE
+            for target in association.targets
+        ]
+
+    def _best(
+        self, entries: list[_Entry], asked: ErrorType | None, owner: Instance
+    ) -> list[Association]:
+        """That of the nearest type at or above the asked one, or of none; else those below."""
+        above: list[tuple[int, Association]] = []
+        under: list[tuple[Types, Association]] = []
+        for association, written in entries:
+            types = owner.behaviour.types(written)
+            depths = [sum(map(len, t.factors)) for t in types if asked and t.covers(asked)]
+            if depths or not types:
+                above.append((max(depths, default=0), association))
+            elif asked is None or any(map(asked.covers, types)):
+                under.append((types, association))
+        if not above:
+            return [
+                association
+                for types, association in under
+                if not any(o != types and all(covered(o, t) for t in types) for o, _ in under)
+            ]
+        nearest = max(depth for depth, _ in above)
+        first, *others = (association for depth, association in above if depth == nearest)
+        for other in others:
+            if other is not first:
+                hint = f"the first is at {first.name.position}"
+                raise InputError(f"{other.name} is given twice here", other.name.position, hint)
+        return [first]
+
+    def _sections_of(self, owner: Instance) -> list[_Section]:
+        if owner not in self._sections:
+            self._sections[owner] = [
+                self._section(owner, part.properties, part.scope)
+                for part in owner.behaviour.parts
+                if part.properties
+            ]
+        return self._sections[owner]
+
+    def _section(self, owner: Instance, associations: list[Association], scope: Scope) -> _Section:
+        section: _Section = {}
+        for association in associations:
+            if association.property == OCCURRENCE and not association.targets:
+                self._log.warn("this value has no 'applies to'", association.name.position)
+            for target in association.targets:
+                found = list(self._resolve(owner, target, scope))
+                for instance, element, types in found:
+                    key = (instance, element, association.property)
+                    section.setdefault(key, []).append(_Entry(association, types))
+                if not found and association.property == OCCURRENCE:
+                    text = spelt(target).replace(".@.", "@")
+                    message = f"this value is not used: '{text}' names nothing in {owner}"
+                    hint = did_you_mean(text, (".".join(e) for e in _elements(owner)))
+                    self._log.warn(message, target[0].position, hint)
+        return section
+
+    def _resolve(
+        self, owner: Instance, target: Route, scope: Scope
+    ) -> Iterator[tuple[Instance, Point, TypeSet | None]]:
+        if "@" in keys(target):
+            cut = keys(target).index("@")
+            instances, rest = owner.descend(target[:cut])
+            instances, rest = [] if rest else instances, target[cut + 1 :]
+        elif keys(target[:1]) in _elements(owner):
+            instances, rest = [owner], target
+        else:
+            instances, rest = owner.descend(target, keep=1)
+        for instance in instances:
+            elements = set() if instance.problem else _elements(instance)
+            length = max(n for n in range(len(rest) + 1) if not n or keys(rest[:n]) in elements)
+            types = TypeSet((rest[length:],), scope) if rest[length:] else None
+            with suppress(InputError):
+                if not length and types:
+                    self._types.resolve(types, instance.behaviour.libraries)
+                yield instance, keys(rest[:length]), types
+
+
+def _elements(instance: Instance) -> set[Point]:
+    behaviour = instance.behaviour
+    found = {point for _, point in behaviour.propagations}
+    found |= {(key,) for key in (*behaviour.events, *behaviour.states)}
+    named = (*behaviour.flows, *behaviour.transitions, *behaviour.connection_sources)
+    return found | {(item.name.key,) for item in named if item.name}
