@@ -1,5 +1,7 @@
 """Shaping keeps the value of every element. Expected values come from the gates' definitions."""
 
+import subprocess
+import sys
 from dataclasses import dataclass
 from itertools import product
 from random import Random
@@ -266,7 +268,7 @@ def test_a_hopeless_net_is_still_right_and_the_user_is_told():
 
 
 def test_the_search_is_repeatable_and_gains_from_restarts():
-    quick, first, second = (translate(dense_tree(12), Options(effort=e)) for e in (0, 1, 1))
+    quick, first, second = (translate(dense_tree(14), Options(effort=e)) for e in (0, 1, 1))
     assert [(node.name, node.parents) for node in first.nodes.values()] == [
         (node.name, node.parents) for node in second.nodes.values()
     ]
@@ -295,3 +297,17 @@ def test_keeping_only_the_top_keeps_its_truth_table():
         nodes = net_of(model, keep="top")
         assert set(cases) <= set(nodes)
         assert (evaluate_net(nodes, cases)[model.top] == evaluate(model, cases)[model.top]).all()
+
+
+def test_an_easy_model_loads_no_heavy_library(tmp_path):
+    trains = [f"t{i} or p{i} v{i} power cooling signal;" for i in range(8)]
+    leaves = [*(f"{part}{i}" for part in "pv" for i in range(8)), "power", "cooling", "signal"]
+    top = f"toplevel top; top 3of8 {' '.join(f't{i}' for i in range(8))};"
+    path = tmp_path / "trains.dft"
+    path.write_text("\n".join([top, *trains, *(f"{name} prob=0.1;" for name in leaves)]))
+    script = (
+        "import sys, faultnet\n"
+        "faultnet.translate(faultnet.load(sys.argv[1]))\n"
+        "assert not {'pyagrum', 'networkx', 'oxidd'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script, str(path)], check=True)
