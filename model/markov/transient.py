@@ -66,6 +66,14 @@ class Transient:
         later: Floats = self._matrices[duration] @ columns
         return later
 
+    def matrix(self, start: float, duration: float) -> Floats:
+        """The chance of each state (columns) after `duration`, from each state (rows)."""
+        if not self._chain.clocks:
+            return self._squared(self._chain.rates * duration).T
+        rows = self.advance(np.eye(len(self._chain)), start, start + duration).T
+        rows /= rows.sum(axis=1, keepdims=True)
+        return rows
+
     def _spend(self, work: float) -> None:
         self._work += work
         if not self._work <= _MAX_WORK:
@@ -88,7 +96,7 @@ class Transient:
         return 0.02 * len(self._chain) ** 3
 
     def _squared(self, rates: Floats) -> Floats:
-        generator = dense(self._chain, rates).T - np.diag(self._exits(rates))
+        generator = _dense(self._chain, rates).T - np.diag(self._exits(rates))
         return transition_matrix(generator, 1.0).T
 
     def _exponential(self, columns: Floats, rates: Floats) -> Floats:
@@ -184,7 +192,7 @@ class Transient:
         return columns
 
 
-def dense(chain: Chain, rates: Floats) -> Floats:
+def _dense(chain: Chain, rates: Floats) -> Floats:
     """The rates as a matrix, with a row for each target and a column for each source."""
     size = len(chain)
     cells = np.bincount(chain.targets * size + chain.sources, rates, size * size)

@@ -3,8 +3,10 @@ import math
 import numpy as np
 import pyagrum
 import pytest
+from scipy import integrate
 
 from faultnet.analysis.references.markov import markov_distributions
+from faultnet.analysis.two_slice import marginals_after
 from faultnet.api import save
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import states_of
@@ -97,6 +99,14 @@ def test_steps_of_a_group_lead_to_the_reference(seed):
         for name, expected in markov_distributions(model, 1.0, group.members).items():
             found = last if name == root.name else last @ builder.nodes[name].table
             assert found == pytest.approx(expected, abs=1e-12), describe(model)
+
+
+def test_rates_that_depend_on_time_get_a_table_for_each_step():
+    model = read_text("toplevel T; T pand A B; A rate=1 shape=2; B lambda=1;")
+    builder = NetBuilder(model)
+    add_exact_group_2tbn(builder, model, find_groups(model)[0], 0.25, 4)
+    expected, _ = integrate.quad(lambda t: -math.expm1(-t * t) * math.exp(-t), 0, 1)
+    assert marginals_after(builder.nodes, 4)["T"][1] == pytest.approx(expected, 1e-8)
 
 
 def test_timed_nodes_hold_the_whole_curve():

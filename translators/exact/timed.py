@@ -32,11 +32,10 @@ def interval_joint(
     first = np.flatnonzero(chain.initial)
     histories: States = np.column_stack([first, chain.values[first]]).astype(np.int32)
     weights = chain.initial[first]
-    bounds = np.linspace(0.0, time, intervals + 1)
     step = np.eye(len(chain))
     for interval in range(1, intervals + 1):
         if interval == 1 or chain.clocks:
-            step = transient.advance(np.eye(len(chain)), *bounds[interval - 1 : interval + 1]).T
+            step = transient.matrix((interval - 1) * time / intervals, time / intervals)
         if np.count_nonzero(step, axis=1)[histories[:, 0]].sum() > limit:
             raise LimitError(f"with --timed it has more than {limit:,} histories")
         rows, reached = np.nonzero((step > 0)[histories[:, 0]])
