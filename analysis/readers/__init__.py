@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from faultnet.analysis.memory import available_memory
-from faultnet.analysis.readers import quoted_bif, stock, xdsl, xml
+from faultnet.analysis.readers import bif, stock, xdsl, xml
 from faultnet.analysis.readers.net_file import NetFile
 from faultnet.model.diagnostics import InputError, LimitError, Position
 from faultnet.model.header import parse_header
@@ -50,8 +50,10 @@ def _read(data: bytes, text: str, file: str) -> NetFile:
                 return xdsl.read(root, file)
             if root.tag == "BIF":
                 return stock.read_xmlbif(root, file)
+        case "network" | "variable" if _QUOTED.search(text):
+            return bif.read(text, file, "bif-javabayes")
         case "network" | "variable":
-            return (quoted_bif.read if _QUOTED.search(text) else stock.read_bif)(text, file)
+            return stock.read_bif(text, file)
         case "net":
             return stock.read_net(text, file)
         case "class":

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from faultnet.model.diagnostics import InputError, Position
+from faultnet.model.diagnostics import InputError, Position, listing
 from faultnet.model.header import Header
 from faultnet.model.laws import Floats
 from faultnet.model.network import Node
 from faultnet.model.traversal import cyclic_parts, postorder, shortest_cycle
+
+States = dict[str, tuple[str, ...]]
 
 _NOT_OF_A_NUMBER = re.compile(r"[^0-9eE+\-. \t\r\n]")
 
@@ -58,11 +60,16 @@ def shape_of(
     return [len(states[member]) for member in (*parents, name)]
 
 
-def parents_first(nodes: dict[str, Node], place: Position) -> dict[str, Node]:
+def in_order(names: Iterable[str], nodes: Mapping[str, Node], file: str) -> dict[str, Node]:
+    """The nodes of the declared `names`, parents first and else in the order of the file."""
+
     def parents(name: str) -> tuple[str, ...]:
         return nodes[name].parents
 
-    if cycles := cyclic_parts(nodes, parents):
+    names = list(names)
+    if missing := [name for name in names if name not in nodes]:
+        raise InputError(f"there is no table for {listing(missing)}", Position(file))
+    if cycles := cyclic_parts(names, parents):
         chain = " <- ".join(shortest_cycle(cycles[0][0], parents))
-        raise InputError(f"the arcs form a cycle: {chain}", place)
-    return {name: nodes[name] for name in postorder(nodes, parents)}
+        raise InputError(f"the arcs form a cycle: {chain}", Position(file))
+    return {name: nodes[name] for name in postorder(names, parents)}

@@ -1,7 +1,8 @@
 """BIF, NET and XMLBIF through pyAgrum's own readers, as a user's program would load them.
 
 Those readers allocate whatever a file declares, and the one for XMLBIF takes all memory at a word
-that is not a number. So each file is looked over first.
+that is not a number. So each file is looked over first. Their time is also quadratic in the nodes,
+so the largest nets are left to readers of ours.
 """
 
 from __future__ import annotations
@@ -14,27 +15,35 @@ from typing import Any
 
 from lxml import etree
 
-from faultnet.analysis.readers.net_file import NetFile, parents_first, shape_of, table_from
+from faultnet.analysis.readers import bif, net
+from faultnet.analysis.readers.net_file import NetFile, in_order, shape_of, table_from
 from faultnet.analysis.readers.xml import Element, place_of
 from faultnet.model.diagnostics import Diagnostic, InputError, Position
 from faultnet.model.network import Node
 
 _COMPLAINT = re.compile(r":(\d+): ?(\d+) : (error|warning) : (?:Warning : )?(.*)")
-_BIF_VARIABLE = re.compile(r"\bvariable\s+([^\s{]+)\s*\{[^\[]*\[\s*(\d{1,18})")
+_BIF_VARIABLE = re.compile(r"\bvariable\s+([^\s{]+)\s*\{[^\[}]*\[\s*(\d{1,18})")
 _NET_NODE = re.compile(r"\bnode\s+(\w+)\s*\{(?:[^}\"]|\"[^\"]*\")*?\bstates\s*=\s*\(([^)]*)")
 _CLASS_HEAD = re.compile(r'^\s*class\s+\w+\s*\{(?:\s*\w+\s*=(?:"[^"]*"|[^;"])*;)*', re.MULTILINE)
 _FAMILY = re.compile(r"\b(?:probability|potential)\s*\(([^()]*)\)\s*\{")
 _LARGEST_SPARSE_TABLE = 2**24
 _MOST_COMPLAINTS = 10
 
+MAX_NODES = 3000
+
 
 def read_bif(text: str, file: str) -> NetFile:
-    _refuse_vast_tables(text, {name: int(n) for name, n in _BIF_VARIABLE.findall(text)}, file)
+    sizes = {name: int(size) for name, size in _BIF_VARIABLE.findall(text)}
+    if len(sizes) > MAX_NODES:
+        return bif.read(text, file, "bif")
+    _refuse_vast_tables(text, sizes, file)
     return NetFile(_load("loadBIF", text.encode(), file), "bif", single_precision=True)
 
 
 def read_net(text: str, file: str) -> NetFile:
     sizes = {name: states.count('"') // 2 for name, states in _NET_NODE.findall(text)}
+    if len(sizes) > MAX_NODES:
+        return net.read(text, file)
     _refuse_vast_tables(text, sizes, file)
     return NetFile(_load("loadNET", text.encode(), file), "net", single_precision=True)
 
@@ -49,17 +58,22 @@ def unwrap_class(text: str) -> str:
 
 
 def read_xmlbif(root: Element, file: str) -> NetFile:
-    def texts(element: Element, tag: str) -> list[str]:
-        return [(child.text or "").strip() for child in element.findall(tag)]
+    def texts(element: Element, tag: str) -> tuple[str, ...]:
+        return tuple((child.text or "").strip() for child in element.findall(tag))
 
     states = {
         "".join(texts(variable, "NAME")): texts(variable, "OUTCOME")
         for variable in root.findall("NETWORK/VARIABLE")
     }
+    nodes = {}
     for definition in root.findall("NETWORK/DEFINITION"):
-        name, place = "".join(texts(definition, "FOR")), place_of(definition, file)
-        shape = shape_of(name, texts(definition, "GIVEN"), states, place)
-        table_from(" ".join(texts(definition, "TABLE")[:1]), name, shape, place)
+        name, parents = "".join(texts(definition, "FOR")), texts(definition, "GIVEN")
+        place = place_of(definition, file)
+        shape = shape_of(name, parents, states, place)
+        values = table_from(" ".join(texts(definition, "TABLE")[:1]), name, shape, place)
+        nodes[name] = Node(name, states[name], parents, values)
+    if len(states) > MAX_NODES:
+        return NetFile(in_order(states, nodes, file), "xmlbif")
     for table in root.iter("TABLE"):
         table.text = (table.text or "").strip()
     # This leaves out the DTD, which pyAgrum refuses.
@@ -78,12 +92,12 @@ def _refuse_vast_tables(text: str, sizes: dict[str, int], file: str) -> None:
 def _load(reader: str, data: bytes, file: str) -> dict[str, Node]:
     import pyagrum
 
-    net = pyagrum.BayesNet()
+    loaded = pyagrum.BayesNet()
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "network")
         copy.write_bytes(data)
         try:
-            report = getattr(net, reader)(str(copy)) or ""
+            report = getattr(loaded, reader)(str(copy)) or ""
         except Exception as error:  # pyAgrum's exceptions have no narrower common class.
             report = str(error).replace(str(copy), file)
             first_line = report.removeprefix("[pyAgrum] ").partition("\n")[0]
@@ -91,8 +105,8 @@ def _load(reader: str, data: bytes, file: str) -> dict[str, Node]:
             raise InputError(problem, Position(file)) from error
     if errors := _errors(report, file):
         raise InputError(errors)
-    nodes = (_node(net, number) for number in sorted(net.nodes()))
-    return parents_first({node.name: node for node in nodes}, Position(file))
+    nodes = {node.name: node for node in (_node(loaded, n) for n in sorted(loaded.nodes()))}
+    return in_order(nodes, nodes, file)
 
 
 def _errors(report: str, file: str) -> list[Diagnostic]:
@@ -104,7 +118,9 @@ def _errors(report: str, file: str) -> list[Diagnostic]:
     ][:_MOST_COMPLAINTS]
 
 
-def _node(net: Any, number: int) -> Node:
-    table = net.cpt(number)
+def _node(loaded: Any, number: int) -> Node:
+    table = loaded.cpt(number)
     name, *parents = table.names
-    return Node(name, tuple(net.variable(number).labels()), tuple(parents[::-1]), table.toarray())
+    return Node(
+        name, tuple(loaded.variable(number).labels()), tuple(parents[::-1]), table.toarray()
+    )

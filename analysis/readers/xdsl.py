@@ -7,13 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultnet.analysis.readers.net_file import NetFile, parents_first, shape_of, table_from
+from faultnet.analysis.readers.net_file import NetFile, States, in_order, shape_of, table_from
 from faultnet.analysis.readers.xml import Element, place_of, words
-from faultnet.model.diagnostics import InputError, Position
+from faultnet.model.diagnostics import InputError
 from faultnet.model.laws import Floats
 from faultnet.model.network import Node, Step
-
-States = dict[str, tuple[str, ...]]
 
 
 def read(root: Element, file: str) -> NetFile:
@@ -31,7 +29,7 @@ def read(root: Element, file: str) -> NetFile:
     for name, element in zip(states, elements, strict=True):
         parents = words(element, "parents")
         nodes[name] = Node(name, states[name], parents, _table(element, parents, states, file))
-    nodes = parents_first(nodes, Position(file))
+    nodes = in_order(nodes, nodes, file)
     if (dynamic := root.find("dynamic")) is None:
         return NetFile(nodes, "xdsl")
     _add_steps(nodes, elements, dynamic, states, file)

@@ -18,6 +18,13 @@ NODES = [
 ]
 
 
+@pytest.fixture(params=["pyagrum", "ours"])
+def _either_reader(request, monkeypatch):
+    """Ours are for nets of very many nodes."""
+    if request.param == "ours":
+        monkeypatch.setattr("faultnet.analysis.readers.stock.MAX_NODES", 0)
+
+
 def written(folder, format):
     network = Network(nodes={node.name: node for node in NODES}, top="C", time=1)
     return save(network, folder / "n\N{LATIN SMALL LETTER E WITH ACUTE}t.txt", format)
@@ -27,6 +34,7 @@ def table_of(node, parents):
     return node.table.transpose(*map(node.parents.index, parents), len(parents))
 
 
+@pytest.mark.usefixtures("_either_reader")
 @pytest.mark.parametrize("format", FORMATS)
 @pytest.mark.parametrize(
     "edit", [lambda b: b, lambda b: b"\xef\xbb\xbf" + b.replace(b"\n", b"\r\n")]
@@ -42,6 +50,7 @@ def test_the_content_tells_the_format(tmp_path, format, edit):
         assert found == pytest.approx(node.table, rel=1e-7 * net.single_precision, abs=0)
 
 
+@pytest.mark.usefixtures("_either_reader")
 @pytest.mark.parametrize("format", FORMATS)
 @pytest.mark.parametrize("damage", ["zero", "", "0.625 0.625", "nan", "1e999 x"])
 def test_a_broken_table_is_a_located_error(tmp_path, format, damage):
@@ -54,6 +63,7 @@ def test_a_broken_table_is_a_located_error(tmp_path, format, damage):
     assert position.line > 10
 
 
+@pytest.mark.usefixtures("_either_reader")
 @pytest.mark.parametrize("format", FORMATS)
 def test_a_file_cut_short(tmp_path, format):
     path = written(tmp_path, format)
@@ -62,6 +72,7 @@ def test_a_file_cut_short(tmp_path, format):
         read_network(path)
 
 
+@pytest.mark.usefixtures("_either_reader")
 @pytest.mark.parametrize("format", FORMATS)
 def test_rows_are_not_rescaled(tmp_path, format):
     path = written(tmp_path, format)
@@ -147,6 +158,16 @@ def test_genie_s_deterministic_and_temporal_nodes():
 def test_javabayes_two_formats_hold_one_net():
     ours = read_network(SAMPLES / "javabayes_dog.bif").nodes
     stock = read_network(SAMPLES / "javabayes_dog_v03.xml").nodes
+    assert ours.keys() == stock.keys()
+    for name, node in ours.items():
+        assert node.table == pytest.approx(table_of(stock[name], node.parents))
+
+
+@needs_corpus
+def test_our_net_reader_reads_hugin_s_file_as_pyagrum_does(monkeypatch):
+    stock = read_network(SAMPLES / "hugin_asia.net").nodes
+    monkeypatch.setattr("faultnet.analysis.readers.stock.MAX_NODES", 0)
+    ours = read_network(SAMPLES / "hugin_asia.net").nodes
     assert ours.keys() == stock.keys()
     for name, node in ours.items():
         assert node.table == pytest.approx(table_of(stock[name], node.parents))

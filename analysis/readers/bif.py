@@ -1,63 +1,51 @@
-"""BIF 0.15 as JavaBayes writes it, with quoted names. pyAgrum refuses it."""
+"""BIF that pyAgrum cannot take: with JavaBayes' quoted names, or with very many nodes."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 
 import numpy as np
 
-from faultnet.analysis.readers.net_file import NetFile, parents_first, shape_of, table_from
+from faultnet.analysis.readers.blocks import blocks
+from faultnet.analysis.readers.net_file import NetFile, States, in_order, shape_of, table_from
 from faultnet.model.diagnostics import InputError, Position
 from faultnet.model.laws import Floats
 from faultnet.model.network import Node
 
-_NAME = re.compile(r'"([^"]*)"')
-_IGNORED = re.compile(r'//[^\n]*|/\*.*?\*/|\bproperty\s*"[^"]*"\s*;|("[^"]*")', re.DOTALL)
+_NAME = r'(?:"[^"]*"|[^\s",|;(){}\[\]]++)'
+_NAMES = rf"(?:{_NAME}|[\s,|])*+"
+_IGNORED = re.compile(r'//[^\n]*|/\*.*?\*/|\bproperty\b(?:"[^"]*"|[^;"])*+;|("[^"]*")', re.DOTALL)
 _BLOCK = re.compile(
-    r"""network\s*(?:"[^"]*"|\w+)\s*\{\s*\}
-      | variable\s*"(?P<name>[^"]*)"\s*\{\s*type\s+discrete\s*\[\s*(?P<size>\d{1,9})\s*\]
-        \s*\{(?P<states>(?:"[^"]*"|[\s,])*)\}\s*;\s*\}
-      | probability\s*\((?P<family>(?:"[^"]*"|[\s,|])*)\)\s*\{(?P<body>[^{}]*)\}""",
+    rf"""network\s*{_NAME}\s*\{{\s*\}}
+      | variable\s*(?P<name>{_NAME})\s*\{{\s*type\s+discrete\s*\[\s*(?P<size>\d{{1,9}})\s*\]
+        \s*\{{(?P<states>{_NAMES})\}}\s*;\s*\}}
+      | probability\s*\((?P<family>{_NAMES})\)\s*\{{(?P<body>[^{{}}]*)\}}""",
     re.VERBOSE,
 )
-_SPACE = re.compile(r"\s*")
-_ENTRY = re.compile(r'\s*(?:(table|default)\b|\(((?:"[^"]*"|[\s,])*)\))([^;]*);')
+_ENTRY = re.compile(rf"(?:\b(table|default)\b|\(({_NAMES})\))([^;]*);")
 _LARGEST_SPARSE_TABLE = 2**24
 
-States = dict[str, tuple[str, ...]]
 
-
-def read(text: str, file: str) -> NetFile:
+def read(text: str, file: str, format: str) -> NetFile:
     states: States = {}
     nodes = {}
-    for block, place in _blocks(text, file):
-        if (name := block["name"]) is not None:
+    for block, place in blocks(text, _BLOCK, _IGNORED, file):
+        if block["name"] is not None:
+            name = block["name"].strip('"')
             if name in states:
                 raise InputError(f"'{name}' is defined twice", place)
-            states[name] = tuple(_NAME.findall(block["states"]))
+            states[name] = tuple(_names(block["states"]))
             if len(states[name]) != int(block["size"]):
                 raise InputError(f"'{name}' does not list {block['size']} states", place)
         elif block["family"] is not None:
-            name, *parents = _NAME.findall(block["family"]) or [""]
+            name, *parents = _names(block["family"]) or [""]
             table = _table(block["body"], name, parents, states, place)
             nodes[name] = Node(name, states[name], tuple(parents), table)
-    for name in states:
-        if name not in nodes:
-            raise InputError(f"'{name}' has no table", Position(file))
-    return NetFile(parents_first({n: nodes[n] for n in states}, Position(file)), "bif-javabayes")
+    return NetFile(in_order(states, nodes, file), format)
 
 
-def _blocks(text: str, file: str) -> Iterator[tuple[re.Match[str], Position]]:
-    text = _IGNORED.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), text)
-    start, end, line = 0, 0, 1
-    while (space := _SPACE.match(text, end)) and space.end() < len(text):
-        line += text.count("\n", start, space.end())
-        start = space.end()
-        if not (block := _BLOCK.match(text, start)):
-            raise InputError("this is not a whole variable or table of BIF", Position(file, line))
-        yield block, Position(file, line)
-        end = block.end()
+def _names(text: str) -> list[str]:
+    return [name.strip('"') for name in re.findall(_NAME, text)]
 
 
 def _table(body: str, name: str, parents: list[str], states: States, place: Position) -> Floats:
@@ -73,7 +61,7 @@ def _table(body: str, name: str, parents: list[str], states: States, place: Posi
     table = np.zeros([*rows, size])
     for keyword, labels, numbers in sorted(entries, key=lambda entry: entry[0] != "default"):
         try:
-            case = [] if keyword else zip(parents, _NAME.findall(labels), strict=True)
+            case = [] if keyword else zip(parents, _names(labels), strict=True)
             row = tuple(states[parent].index(label) for parent, label in case)
         except ValueError as error:
             raise InputError(f"the table of '{name}' has no row ({labels})", place) from error
