@@ -13,6 +13,9 @@ from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Floats
 from faultnet.model.network import MAX_TABLE_ENTRIES, Node, Step
 
+MOST_SOLVABLE_ENTRIES = 2**29
+"""The largest junction tree of which we do not warn: 4 GB of tables."""
+
 
 def certain(outcomes: ArrayLike, size: int) -> Floats:
     """The table of a deterministic node with `size` states, from its state for each row."""
@@ -56,6 +59,15 @@ class NetBuilder:
                 f"the limit is {MAX_TABLE_ENTRIES:,}",
                 element.position if element else None,
                 self.advice,
+            )
+
+    def warn_if_unsolvable(self, entries: int, remedies: Sequence[str]) -> None:
+        """`entries` is the junction tree's size, or a lower bound on it."""
+        if entries > MOST_SOLVABLE_ENTRIES:
+            self.model.log.warn(
+                "the net is too large for exact inference: its junction tree has about "
+                f"{min(entries, 10**300):.0e} entries or more",
+                hint=", or ".join(["use your tool's sampling", *remedies]),
             )
 
     def add(

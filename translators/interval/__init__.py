@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 from faultnet.model.diagnostics import InputError, listing
 from faultnet.model.elements import Element, Gate, GateKind, states_of
@@ -22,54 +23,67 @@ from faultnet.translators.interval.terms import Choice, Comparison, Inexpressibl
 from faultnet.translators.interval.ties import open_comparisons
 from faultnet.translators.interval.votes import expand_vote
 from faultnet.translators.logic import add_logic
-from faultnet.translators.shape import shape
+from faultnet.translators.shape import best_shape
 
-__all__ = ["InexpressibleError", "add_intervals", "check_expressible"]
+__all__ = ["InexpressibleError", "Plan", "add_intervals", "plan_intervals"]
 
 
-def add_intervals(builder: NetBuilder, model: FailureModel, time: float, options: Options) -> bool:
-    """Add the nodes that the builder lacks, and return whether they are discretised.
+@dataclass(frozen=True)
+class Plan:
+    """The structure of an interval net, from which its size is known before any table is made."""
 
-    A variable that has a node already must be a leaf of `model`, and only under `--timed` can its
-    time matter. Raises InexpressibleError before any node is added.
+    terms: FailureModel
+    shaped: FailureModel
+    scales: Mapping[str, Scale]
+    junction_tree_entries: int
+
+    def table_entries(self, term: Element) -> int:
+        names = {term.name, *term.references}
+        return math.prod(size_of(self.shaped[name], self.scales) for name in names)
+
+
+def plan_intervals(builder: NetBuilder, model: FailureModel, options: Options) -> Plan:
+    """Raises InexpressibleError if intervals cannot hold the model.
+
+    A variable that has a node in the builder already must be a leaf of `model`, and only under
+    `--timed` can its time matter.
     """
-    given = set(builder.nodes)
     variables = [name for name, element in model.elements.items() if states_of(element)]
     asked = variables if options.timed else []
+    known = {
+        name: Scale(options.intervals, "t0" in builder.nodes[name].states)
+        for name in asked
+        if name in builder.nodes
+    }
     program = _program(model, builder.helper_name, variables)
     _expand_timed_votes(program, model, asked)
     if options.ties == "split":
         open_comparisons(program)
     terms = _used(program.terms, variables)
-
-    def scales_in(terms: FailureModel) -> dict[str, Scale]:
-        known = {
-            name: Scale(options.intervals, "t0" in builder.nodes[name].states)
-            for name in asked
-            if name in given
-        }
-        return scales_of(terms, asked, options.intervals, known)
-
-    scales = scales_in(terms)
+    terms.top = model.top
+    scales = scales_of(terms, asked, options.intervals, known)
     sizes = {name: size_of(term, scales) for name, term in terms.elements.items()}
-    shaped = shape(terms, {n: size for n, size in sizes.items() if size != 2}, options.effort)
-    builder.model.log.extend(shaped.log)
-    scales = scales_in(shaped)
-    order = postorder(shaped.elements, lambda name: shaped[name].references)
-    new = [shaped[name] for name in order if name not in given]
-    _make_room(builder, shaped, new, scales)
+    wide = {name: size for name, size in sizes.items() if size != 2}
+    shape = best_shape(terms, terms.elements, wide, options.effort)
+    scales = scales_of(shape.model, asked, options.intervals, known)
+    return Plan(terms, shape.model, scales, shape.junction_tree_entries)
 
-    tables = Tables(builder, shaped, scales, Profiles(terms, time, options.intervals), options.ties)
+
+def add_intervals(builder: NetBuilder, plan: Plan, time: float, options: Options) -> bool:
+    """Add the nodes that the builder lacks, and return whether they are discretised."""
+    new = [term for name, term in plan.shaped.elements.items() if name not in builder.nodes]
+    if new:
+        largest = max(new, key=plan.table_entries)
+        builder.make_room(largest.name, [sum(map(plan.table_entries, new))])
+    profiles = Profiles(plan.terms, time, options.intervals)
+    tables = Tables(builder, plan.shaped, plan.scales, profiles, options.ties)
     for term in filter(tables.holds, new):
         tables.add(term)
     add_logic(builder, (term for term in new if not tables.holds(term)))
-    return any(_is_discretised(term, scales) for term in new)
-
-
-def check_expressible(model: FailureModel) -> None:
-    """Raise InexpressibleError if intervals cannot hold the model."""
-    variables = [name for name, element in model.elements.items() if states_of(element)]
-    _expand_timed_votes(_program(model, NetBuilder(model).helper_name, variables), model, [])
+    # The user's tool breaks its ties by the order of the nodes, as did the judge of the shape.
+    for term in new:
+        builder.nodes[term.name] = builder.nodes.pop(term.name)
+    return any(_is_discretised(term, plan.scales) for term in new)
 
 
 def _program(model: FailureModel, reserve: Callable[[str], str], variables: list[str]) -> Program:
@@ -116,18 +130,6 @@ def _has_time(term: Element) -> bool:
     if isinstance(term, Gate):
         return term.kind in (GateKind.AND, GateKind.OR, GateKind.VOTE)
     return isinstance(term, Choice) or (isinstance(term, Lifetime) and term.law.is_lifetime)
-
-
-def _make_room(
-    builder: NetBuilder, terms: FailureModel, new: list[Element], scales: Mapping[str, Scale]
-) -> None:
-    """Refuse a net past the limit before any of its tables is made."""
-    entries = {
-        term.name: math.prod(size_of(terms[n], scales) for n in {term.name, *term.references})
-        for term in new
-    }
-    if entries:
-        builder.make_room(max(entries, key=entries.__getitem__), [sum(entries.values())])
 
 
 def _is_discretised(term: Element, scales: Mapping[str, Scale]) -> bool:
