@@ -1,0 +1,59 @@
+from pathlib import Path
+
+import pytest
+
+import faultnet
+from support import EXAMPLES
+
+CARDIAC = EXAMPLES / "cardiac_assist.dft"
+STORM = 0.657900296969
+
+
+@pytest.mark.parametrize("to", ["bif", "bif-javabayes", "xmlbif", "xdsl", "net"])
+def test_a_corrupted_table_ends_with_1(cli, to):
+    Path("tree.dft").write_text("toplevel T; T or A B; A prob=0.125; B prob=0.5;")
+    path = Path(cli("translate", "tree.dft", "--to", to, "--json").json["output"])
+    good = cli("check", "tree.dft", "--network", path, "--json")
+    assert (good.code, good.json["verdict"], good.json["probability"]) == (0, "agrees", 0.5625)
+
+    path.write_text(path.read_text().replace("0.125", "0.25").replace("0.875", "0.75"))
+    bad = cli("check", "tree.dft", "--network", path, "--json")
+    assert (bad.code, bad.json["verdict"]) == (1, "disagrees")
+    assert (bad.json["probability"], bad.json["reference"]) == (0.625, 0.5625)
+
+
+def test_the_header_supplies_the_options_of_a_net(cli):
+    cli("translate", CARDIAC, "-o", "a.net", "--time", 1000, "--intervals", 3, "--ties", "whole")
+    found = cli("check", CARDIAC, "--network", "a.net", "--json").json
+    assert (found["verdict"], found["time"], found["intervals"]) == ("agrees", 1000, 3)
+    assert found["reference"] == pytest.approx(STORM, rel=1e-9)
+    assert found["discretisation_error"] == pytest.approx(found["probability"] - STORM, rel=1e-6)
+
+
+def test_a_net_for_another_time_disagrees(cli):
+    cli("translate", CARDIAC, "-o", "a.bif", "--time", 900)
+    assert cli("check", CARDIAC, "--network", "a.bif", "--time", 1000).code == 1
+
+
+def test_the_header_never_supplies_a_probability(cli):
+    cli("translate", CARDIAC, "-o", "a.bif", "--set", "CS=0.5")
+    run = cli("check", CARDIAC, "--network", "a.bif")
+    assert run.code == 1
+    assert "written with --set CS=0.5" in run.err
+
+
+def test_an_exact_net_is_right_to_nine_digits_from_xmlbif(cli):
+    found = cli("check", CARDIAC, "--time", 1000, "--exact", "--to", "xmlbif", "--json").json
+    assert found["probability"] == pytest.approx(STORM, abs=1e-9)
+    assert (found["verdict"], list(Path().iterdir())) == ("agrees", [])
+
+
+def test_the_library_mirrors_the_commands(tmp_path):
+    model = faultnet.load(CARDIAC)
+    network = faultnet.translate(model, time=1000, intervals=4)
+    path = faultnet.save(network, tmp_path / "cardiac.xdsl")
+    results = [faultnet.check(model, path), faultnet.check(model, network, format="net")]
+    assert [(result.verdict, result.time) for result in results] == [("agrees", 1000)] * 2
+    assert network.to_pyagrum().size() == len(network.nodes)
+    with pytest.raises(faultnet.InputError, match="translate the model first"):
+        faultnet.save(model, tmp_path / "cardiac.bif")
