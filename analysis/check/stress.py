@@ -15,7 +15,8 @@ from faultnet.model.laws import Fixed
 from faultnet.model.network import Node
 
 _LEVELS = range(1, 17)
-_FREQUENT = 0.05
+_SELDOM = 0.005
+_FREQUENT = 0.15
 _GLANCE = 0.002
 """The simulator's effort that tells whether the top is frequent."""
 
@@ -25,14 +26,20 @@ def stressed(model: FailureModel, time: float) -> tuple[FailureModel, float] | N
 
     A static model's events all get a fixed probability. A dynamic model's mission gets longer.
     """
+    static = model.is_static
+    best, highest = None, _SELDOM
     for level in _LEVELS:
-        later = time if model.is_static else time * 3**level
-        variant = model.with_elements(
-            _stressed(element, level, time, model.is_static) for element in model.elements.values()
-        )
-        if simulated_reference(variant, later, _GLANCE).failure(model.top).probability > _FREQUENT:
-            return variant, later
-    return None
+        later = time if static else time * 3**level
+        elements = (_stressed(element, level, time, static) for element in model.elements.values())
+        variant = model.with_elements(elements)
+        chance = simulated_reference(variant, later, _GLANCE).failure(model.top).probability
+        if best and chance < 1.2 * highest:
+            break  # A top that needs an order of failures never gets near certain.
+        if chance > highest:
+            best, highest = (variant, later), chance
+        if chance > _FREQUENT:
+            break
+    return best
 
 
 def _stressed(element: Element, level: int, time: float, static: bool) -> Element:
