@@ -24,6 +24,7 @@ _QUICK_WORK = 10_000
 _MOST_WORK = 100_000
 _ENTRIES_PER_WORK = 32
 """The search goes on while the tree has this many entries to lose for each arc of work so far."""
+_LARGE_NET_ENTRIES_PER_ARC = 256
 _MOST_JUDGED_DRAFTS = 64
 _MOST_DRAFTS = 8  # Luck with our own ties does not carry over to the user's tool.
 
@@ -58,9 +59,9 @@ class Draft:
 
     @property
     def is_good_enough(self) -> bool:
-        if self.arcs > _QUICK_WORK:
-            return self.excess <= max(self.net.table_entries, _ENTRIES_PER_WORK * self.arcs)
-        return self.excess <= self.net.table_entries
+        # On a large net, another draft takes longer than solving a tree of some more entries.
+        allowance = _LARGE_NET_ENTRIES_PER_ARC * self.arcs if self.arcs > _QUICK_WORK else 0
+        return self.excess <= max(self.net.table_entries, allowance)
 
 
 def search(source: Circuit, top: int | None, effort: int) -> Draft:
