@@ -91,7 +91,8 @@ def differing(found: Bands, expected: Bands) -> list[Key]:
 
 def is_sharp(found: Band, expected: Band) -> bool:
     """Whether the comparison had the power to fail. Two exact zeros have it."""
-    return found.radius + expected.radius <= SHARP * expected.value + 2 * SINGLE.absolute
+    scale = max(found.value, expected.value)
+    return found.radius + expected.radius <= SHARP * scale + 2 * SINGLE.absolute
 
 
 def mismatches_of(

@@ -73,10 +73,15 @@ class Ladder:
                 break
         if self.top not in limits:
             return Finding()
-        proven = self._is_near(self.top, limits[self.top], SHARP)
+        return Finding(self._proves_top(limits[self.top]), tuple(self._biases(limits)))
+
+    def _proves_top(self, limit: Band) -> bool:
+        """A limit that is known only roughly counts if it lands close; a biased one would not."""
         expected = self.expected[self.top]
-        sharp = expected.radius <= SHARP * expected.value + 2 * DOUBLE.absolute
-        return Finding(proven and sharp, tuple(self._biases(limits)))
+        if expected.radius > SHARP * expected.value + 2 * DOUBLE.absolute:
+            return False
+        lands_close = abs(limit.value - expected.value) <= SHARP / 4 * self._scale(self.top)
+        return self._is_near(self.top, limit, 3 * SHARP if lands_close else SHARP)
 
     def _scale(self, key: Key) -> float:
         """What an error is a share of. What cannot happen at all can in a coarse net."""

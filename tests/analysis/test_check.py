@@ -261,6 +261,12 @@ def test_events_too_quick_for_any_interval(check, monkeypatch):
     assert check(ORDER, time=1e4, ties="whole").verdict == "disagrees"
 
 
+def test_a_coarse_net_in_which_the_impossible_is_certain(check):
+    model = "toplevel T; T and P Q; P pand A B; Q pand B A; A lambda=1; B lambda=2;"
+    result = check(model, time=1e4, ties="whole")
+    assert (result.verdict, result.probability, result.reference) == ("agrees", 1, 0)
+
+
 @pytest.mark.parametrize("time", [1, 1e-3])
 @pytest.mark.parametrize("missing", ["_no_exact_inference", "_no_exact_reference"])
 def test_a_discretised_net_by_sampling(check, monkeypatch, request, missing, time):
