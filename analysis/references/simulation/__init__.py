@@ -65,7 +65,7 @@ def simulate(
         names = [name for name, element in model.elements.items() if states_of(element)]
     counts = {n: np.zeros((len(moments), len(states_of(model[n]))), np.int64) for n in names}
     meter = Meter(_OVERDRAFT * max(work, DEFAULT_WORK))
-    simulator = _Simulator(model, moments, list(counts), np.random.default_rng(seed), meter)
+    simulator = Simulator(model, moments, list(counts), np.random.default_rng(seed), meter)
     bytes_per_run = len(model.elements) * (40 + 4 * len(moments))
     largest = max(min(_LARGEST_BATCH, _BATCH_BYTES // bytes_per_run), 100)
     done, batch = 0, min(runs, _FIRST_BATCH, largest)
@@ -87,7 +87,7 @@ def _tally(row: logic.Row, states: int) -> NDArray[np.int64]:
     return np.array([len(row) - hits, hits])
 
 
-class _Simulator:
+class Simulator:
     def __init__(
         self,
         model: FailureModel,
