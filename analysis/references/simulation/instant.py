@@ -130,7 +130,7 @@ class Instant:
             early = [new & ~values[left] for left, new in zip(inputs, occurs[1:], strict=False)]
             return any_of(early, self.state.runs)
         failed = np.count_nonzero([values[name] for name in inputs], axis=0)
-        return any_of(occurs, self.state.runs) & np.asarray(failed > 1)
+        return all_of([any_of(occurs, self.state.runs), failed > 1], self.state.runs)
 
     def _judge_por(self, stage: Stage) -> bool:
         for gate in stage.pors:
