@@ -1,5 +1,6 @@
 # An unmanned radio mast. Nobody travels there until the link is down; the crew then repairs
 # all that has failed, each part at its own pace. Rates are per hour.
+# With --exact the unavailability is 0.00423013; the default step is 8% above that.
 top: Link_down
 mission_time: 8760
 
