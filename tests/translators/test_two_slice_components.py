@@ -47,6 +47,7 @@ def test_a_rate_that_depends_on_time():
 
     expected = solve_ivp(change, (0, 40), [1, 0, 0], rtol=1e-11, atol=1e-13).y[2, -1]
     assert stepped(example("pipe_ageing")) == pytest.approx(expected, rel=1e-5)
+    assert stepped(example("pipe_ageing"), step=10, exact=True) == pytest.approx(expected, rel=1e-6)
 
 
 def test_given_and_fitted_phases():
@@ -161,7 +162,7 @@ def test_a_clock_for_many_steps_stays_small():
     assert network.table_entries < 30_000
 
 
-def test_an_exact_net_leaves_what_depends_on_time_canonical():
+def test_an_exact_net_leaves_a_clock_of_many_steps_canonical():
     network = two_slice(example("pipe_ageing"), step=0.1, exact=True)
     assert "stays in canonical form" in messages(network.warnings)
     assert network.discretised

@@ -47,7 +47,7 @@ def add_two_slice(
 def _add_exact(builder: NetBuilder, model: FailureModel, group: Group, slicing: Slicing) -> None:
     from faultnet.translators.exact import add_exact_group_2tbn
 
-    add_exact_group_2tbn(builder, model, group, slicing.step)
+    add_exact_group_2tbn(builder, model, group, slicing.step, slicing.steps)
 
 
 def _try_exact(

@@ -78,6 +78,7 @@ class CanonicalForm:
         logic = self._circuit.logic
         looped = set(logic.elements)
         unroll_loops(logic)
+        logic.log.raise_errors()
         static = self._static | (logic.elements.keys() - looped)
         add_circuit(self._circuit, self._wanted, static, effort)
 
