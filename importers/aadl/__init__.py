@@ -21,6 +21,8 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
     root = choose_root(workspace, instantiator, request.root, request.top, sources[0].at(1))
     instances = instantiator.instantiate(root)
     top = choose_top(instances[0], request.top)
+    if request.root is None:
+        model.log.notice(f"the root is '{root}'; choose another with --root", root.name.position)
     tracer = Tracer(instances, workspace, instantiator, request.as_rates, model.log)
     lower(tracer.trace(top), model)
     model.log.raise_errors()

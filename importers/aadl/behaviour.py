@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Protocol, TypeVar
 
 from faultnet.importers.aadl.error_types import ErrorType, Types, TypeSystem, covered, narrow
 from faultnet.importers.aadl.syntax import (
     Classifier,
+    CompositeRule,
     ErrorPath,
     ErrorSource,
     Name,
@@ -21,6 +23,7 @@ from faultnet.importers.aadl.syntax import (
     spelt,
 )
 from faultnet.importers.aadl.workspace import Workspace, unknown
+from faultnet.model.diagnostics import InputError
 
 
 class _Named(Protocol):
@@ -72,7 +75,14 @@ class Behaviour:
         self.out_rules = merged(part.out_rules for part in parts)
         self.composite_rules = merged(part.composite_rules for part in parts)
         self.connection_sources = merged(part.connection_sources for part in parts)
-        self._entering: dict[State, list[Transition]] | None = None
+
+    def refuse(self, *uses: str) -> None:
+        """Raise an error if the component has one of these ways of converting types."""
+        for use in uses:
+            if use in self.uses:
+                message = f"'use {use.removeprefix('connection ')}' is not supported"
+                hint = "write the resulting type on the error path, or on the target state"
+                raise InputError(message, self.uses[use][0].position, hint)
 
     def types(self, written: TypeSet | None) -> Types:
         if written is None:
@@ -88,17 +98,53 @@ class Behaviour:
 
     def entering(self, state: State) -> list[Transition]:
         """The transitions that name the state as a target."""
-        if self._entering is None:
-            found: dict[State, list[Transition]] = {}
-            for transition in self.transitions:
-                targets = (self.state(b.target) for b in transition.branches if b.target)
-                for target in dict.fromkeys(targets):
-                    found.setdefault(target, []).append(transition)
-            self._entering = found
         return self._entering.get(state, [])
 
-    def is_composite(self, state: State) -> bool:
-        return state in [self.state(rule.state) for rule in self.composite_rules]
+    def leaving(self, state: State) -> list[Transition]:
+        """The transitions that can take the component from the state to another."""
+        return [
+            transition
+            for transition in (*self._starting.get(state, ()), *self._starting.get(None, ()))
+            if any(b.target and b.target.key != state.name.key for b in transition.branches)
+        ]
+
+    def rules_for(self, state: State) -> list[CompositeRule]:
+        return self._rules.get(state, [])
+
+    def is_explained(self, state: State) -> bool:
+        return bool(self.rules_for(state) or self.entering(state))
+
+    @cached_property
+    def _entering(self) -> dict[State, list[Transition]]:
+        found: dict[State, list[Transition]] = {}
+        for transition in self.transitions:
+            targets = (self.state(b.target) for b in transition.branches if b.target)
+            for target in dict.fromkeys(targets):
+                found.setdefault(target, []).append(transition)
+        return found
+
+    @cached_property
+    def _starting(self) -> dict[State | None, list[Transition]]:
+        found: dict[State | None, list[Transition]] = {}
+        for transition in self.transitions:
+            source = self.state(transition.source) if transition.source else None
+            found.setdefault(source, []).append(transition)
+        return found
+
+    @cached_property
+    def _rules(self) -> dict[State, list[CompositeRule]]:
+        found: dict[State, list[CompositeRule]] = {}
+        for rule in self.composite_rules:
+            found.setdefault(self.state(rule.state), []).append(rule)
+        return found
+
+    @cached_property
+    def elements(self) -> set[Point]:
+        """All that a property can apply to."""
+        found = {point for _, point in self.propagations}
+        found |= {(key,) for key in (*self.events, *self.states)}
+        named = (*self.flows, *self.transitions, *self.connection_sources)
+        return found | {(item.name.key,) for item in named if item.name}
 
     def directed(self, direction: str) -> list[Propagation]:
         return [p for p in self.propagations.values() if p.direction == direction]

@@ -11,7 +11,6 @@ from faultnet.importers.aadl.syntax import (
     Condition,
     Event,
     Propagation,
-    Route,
     State,
     Trigger,
     keys,
@@ -78,8 +77,7 @@ class Conditions:
         if condition.operator == "and":
             return all_of(map(single, condition.operands))
         if condition.operator == "or":
-            owner = ".".join(instance.path) or str(instance.blueprint.lineage[0])
-            self._tracer.remarks.add(Topic.EXCLUSIVE_OR, owner, condition.position)
+            self._tracer.remarks.add(Topic.EXCLUSIVE_OR, instance.title, condition.position)
             return exactly(1, tuple(map(single, condition.operands)))
         operands = tuple(logic for part in condition.operands for logic in spread(part))
         count = condition.count
@@ -88,8 +86,11 @@ class Conditions:
         if count > len(operands):
             message = f"the count is {count}, but there are only {len(operands)} operands"
             raise InputError(message, condition.position)
+        if condition.operator == "all" and count:
+            self._tracer.remarks.add(Topic.ALL_BUT, instance.title, condition.position)
+            return exactly(len(operands) - count, operands)
         if condition.operator == "all":
-            return exactly(len(operands) - count, operands) if count else all_of(operands)
+            return all_of(operands)
         if count <= 1:
             return any_of(operands) if count else all_of([])
         return Operation(GateKind.VOTE, operands, count)
@@ -129,15 +130,19 @@ class Conditions:
 
     def _holds(self, operand: Operand, wanted: ErrorType | None) -> Logic:
         instance, element, types, absent = operand
+        declared = instance.behaviour.types(element.types)
+        route = element.route if isinstance(element, Propagation) else (element.name,)
+        for member in types if declared else ():
+            if not narrow(declared, member):
+                name = instance.dotted(typed(spelt(route), member))
+                self._tracer.remarks.add(Topic.UNDECLARED_TYPE, name, route[0].position)
         types = (wanted and narrow(types, wanted)) or types
         if isinstance(element, State):
             return self._tracer.states.holds(instance, element, types, composite=True)
         if isinstance(element, Event):
             choices = self._events(instance, element, types)
-            route: Route = (element.name,)
         else:
             choices = [self._tracer.propagations.at(instance, element, one) for one in types]
-            route = element.route
         if absent:
             return none_of(choices)
         if len(choices) == 1:

@@ -149,7 +149,6 @@ class _ClassifierGrammar:
             "connections": self._connection,
             "prototypes": self._prototype,
         }
-        found.has_other_ends |= section in ("calls", "internal features", "processor features")
         if section == "properties":
             found.properties += associations(cursor)
         elif section == "annex":
@@ -158,7 +157,18 @@ class _ClassifierGrammar:
             found.inverse_of = self._use()
         else:
             while not cursor.at("end", *_SECTIONS) or cursor.at_label():
-                members.get(section, cursor.skip_statement)()
+                members.get(section, self._pass_over)()
+
+    def _pass_over(self) -> None:
+        cursor = self._cursor
+        if name := cursor.label():
+            self._found.passed_over.add(name.key)
+        if cursor.accept("{"):  # A sequence of calls.
+            while call := cursor.label():
+                self._found.passed_over.add(call.key)
+                cursor.skip_statement()
+            cursor.expect("}")
+        cursor.skip_statement()
 
     def _annex(self) -> None:
         if _opens_emv2(self._cursor, self._package):

@@ -101,8 +101,7 @@ def _targets(holder: Instance | Link, route: Route) -> Sequence[Instance | Link]
     links = [
         Link(owner, connection)
         for owner in owners
-        for connection in owner.blueprint.connections
-        if connection.name and connection.name.key == rest[0].key
+        for connection in owner.blueprint.named_connections.get(rest[0].key, ())
     ]
     if links or owners[0].problem or rest[0].key in owners[0].blueprint.features:
         return links

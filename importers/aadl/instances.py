@@ -25,6 +25,7 @@ from faultnet.model.diagnostics import InputError
 
 # Predeclared packages of data types, which hold no failure logic.
 _DATA_PACKAGES = ("base_types::", "data_model::")
+_BUILT_IN_POINTS = ("access", "bindings", "binding", "processor", "memory", "connection")
 
 
 class Blueprint:
@@ -54,8 +55,15 @@ class Blueprint:
                     connections[new.name.key] = replace(old, properties=properties)
         parts = [part for classifier in lineage for part in classifier.subclauses]
         self.connections = [*connections.values(), *merged(part.paths for part in parts)]
+        self.named_connections: dict[str, list[Connection]] = {}
+        for found in connections.values():
+            if found.name:
+                self.named_connections.setdefault(found.name.key, []).append(found)
         self.points = {name.key: name for part in parts for name in part.points}
-        self.properties = [found for classifier in lineage for found in classifier.properties]
+        self.properties = [one for classifier in lineage for one in classifier.properties]
+
+    def has_point(self, key: str) -> bool:
+        return key in self.features or key in self.points or key in _BUILT_IN_POINTS
 
     @cached_property
     def behaviour(self) -> Behaviour:
@@ -89,7 +97,11 @@ class Instance:
     """Why its classifier is not known. That is an error only if the trace comes here."""
 
     def __str__(self) -> str:
-        return f"'{'.'.join(self.path)}'" if self.path else f"'{self.blueprint.lineage[0]}'"
+        return f"'{self.title}'"
+
+    @property
+    def title(self) -> str:
+        return ".".join(self.path) or str(self.blueprint.lineage[0])
 
     @property
     def behaviour(self) -> Behaviour:

@@ -7,14 +7,13 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from faultnet.importers.aadl.deployment import BINDINGS, Link
-from faultnet.importers.aadl.error_types import ErrorType, narrow
+from faultnet.importers.aadl.error_types import ErrorType, Types, narrow, typed
 from faultnet.importers.aadl.instances import Instance
 from faultnet.importers.aadl.propagations import Claims
 from faultnet.importers.aadl.remarks import Topic
 from faultnet.importers.aadl.syntax import Propagation, keys, spelt
 from faultnet.importers.aadl.tree import FALSE, Logic
 from faultnet.importers.aadl.wiring import Chain, Sender
-from faultnet.model.diagnostics import InputError
 
 if TYPE_CHECKING:
     from faultnet.importers.aadl.tracer import Tracer
@@ -32,6 +31,7 @@ class Links:
         for chain in self._wiring.chains(instance, point):
             faults += self._on_the_way(chain, instance, asked)
             senders += chain.senders
+            self._remark_on_unhandled(chain, instance.behaviour.types(point.types))
         if tracer.events.values(instance, point.route, asked):
             # Its own value is better than an input further out that nothing feeds either.
             senders = [
@@ -67,7 +67,7 @@ class Links:
                 ]
             pairs = [(resource, "bindings") for resource in resources]
         if word == "processor" and not pairs and _is_partition(instance):
-            name, position = ".".join(instance.path), point.route[0].position
+            name, position = instance.title, point.route[0].position
             self._tracer.remarks.add(Topic.UNBOUND_PARTITION, name, position)
         for other, side in pairs:
             if found := other.behaviour.propagations.get(("out", (side,))):
@@ -98,7 +98,7 @@ class Links:
                 found.append(fault)
                 if inferred:
                     position = carried[0].connection.ends[0][0].position
-                    self._tracer.remarks.add(Topic.INFERRED_BUS, ".".join(bus.path), position)
+                    self._tracer.remarks.add(Topic.INFERRED_BUS, bus.title, position)
         return found
 
     def _own_faults(self, link: Link, asked: ErrorType) -> Iterator[Logic]:
@@ -106,20 +106,25 @@ class Links:
         behaviour = owner.behaviour
         if connection.kind == "path":
             return
-        if use := behaviour.uses.get("connection transformations"):
-            hint = "model the change of type with error paths in a component"
-            raise InputError("type transformations are not supported", use[0].position, hint)
+        behaviour.refuse("connection transformations", "type equivalence")
         for source in behaviour.connection_sources:
             route = source.end.route
             if route and not (connection.name and keys(route) == (connection.name.key,)):
-                names = {c.name.key: c.name for c in owner.blueprint.connections if c.name}
-                if route[0].key not in names:
-                    raise owner.lacks("connection", route[0], list(names.values()))
+                if route[0].key not in owner.blueprint.named_connections:
+                    raise owner.lacks("connection", route[0], [*owner.blueprint.named_connections])
                 continue
             prefix = f"{connection.name or '-'.join(map(spelt, connection.ends))}."
             types = source.end.types
             for given in narrow(behaviour.types(types), asked) if types else (asked,):
                 yield self._tracer.events.event(owner, (source.name,), given, prefix)
+
+    def _remark_on_unhandled(self, chain: Chain, handled: Types) -> None:
+        for instance, point in chain.senders:
+            for member in instance.behaviour.types(point.types):
+                if not narrow(handled, member):
+                    name = instance.dotted(typed(spelt(point.route), member))
+                    position = chain.links[0].connection.ends[0][0].position
+                    self._tracer.remarks.add(Topic.UNHANDLED, name, position)
 
     def _remark_on_bypassed(self, chain: Chain) -> None:
         for instance, point in chain.bypassed:

@@ -19,7 +19,6 @@ from faultnet.importers.aadl.syntax import (
     triggers,
 )
 from faultnet.importers.aadl.tree import FALSE, Logic, Vertex, all_of, any_of, in_order
-from faultnet.model.diagnostics import InputError
 
 if TYPE_CHECKING:
     from faultnet.importers.aadl.tracer import Tracer
@@ -83,9 +82,7 @@ class Propagations:
         """One item for each rule, flow or link that applies, even if it can never occur."""
         key = (instance, point, asked)
         if key not in self._causes:
-            if name := instance.behaviour.uses.get("type equivalence"):
-                hint = "use one library of types, or an error path with 'use mappings'"
-                raise InputError("type equivalence is not supported", name[0].position, hint)
+            instance.behaviour.refuse("type equivalence")
             find = self._tracer.links.arriving if point.direction == "in" else self._sent
             self._causes[key] = list(find(instance, point, asked))
         return self._causes[key]
@@ -123,7 +120,7 @@ class Propagations:
     def _rule(self, instance: Instance, rule: OutRule) -> Logic:
         states = self._tracer.states
         if rule.condition:
-            source = states.origin(instance, rule.state, rule.state_types)
+            source = states.during(instance, rule)
             return in_order(source, self._tracer.conditions.logic(instance, rule.condition))
         if not rule.state:
             return all_of([])
@@ -183,7 +180,7 @@ class Propagations:
         if not source.state:
             return tracer.events.event(instance, (source.name,), given)
         state, types = behaviour.state(source.state), behaviour.types(source.state_types)
-        explained = behaviour.entering(state) or behaviour.is_composite(state)
+        explained = behaviour.is_explained(state)
         if tracer.events.values(instance, (source.name,), given) and not (
             explained or tracer.events.values(instance, (state.name,))
         ):

@@ -110,7 +110,9 @@ class Properties:
                 if not found and association.property == OCCURRENCE:
                     text = spelt(target).replace(".@.", "@")
                     message = f"this value is not used: '{text}' names nothing in {owner}"
-                    hint = did_you_mean(text, (".".join(e) for e in _elements(owner)))
+                    hint = did_you_mean(
+                        text, (".".join(e) for e in sorted(owner.behaviour.elements))
+                    )
                     self._log.warn(message, target[0].position, hint)
         return section
 
@@ -121,23 +123,15 @@ class Properties:
             cut = keys(target).index("@")
             instances, rest = owner.descend(target[:cut])
             instances, rest = [] if rest else instances, target[cut + 1 :]
-        elif keys(target[:1]) in _elements(owner):
+        elif keys(target[:1]) in owner.behaviour.elements:
             instances, rest = [owner], target
         else:
             instances, rest = owner.descend(target, keep=1)
         for instance in instances:
-            elements = set() if instance.problem else _elements(instance)
+            elements = set() if instance.problem else instance.behaviour.elements
             length = max(n for n in range(len(rest) + 1) if not n or keys(rest[:n]) in elements)
             types = TypeSet((rest[length:],), scope) if rest[length:] else None
             with suppress(InputError):
                 if not length and types:
                     self._types.resolve(types, instance.behaviour.libraries)
                 yield instance, keys(rest[:length]), types
-
-
-def _elements(instance: Instance) -> set[Point]:
-    behaviour = instance.behaviour
-    found = {point for _, point in behaviour.propagations}
-    found |= {(key,) for key in (*behaviour.events, *behaviour.states)}
-    named = (*behaviour.flows, *behaviour.transitions, *behaviour.connection_sources)
-    return found | {(item.name.key,) for item in named if item.name}

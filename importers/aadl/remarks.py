@@ -72,6 +72,22 @@ class Topic(Enum):
         "too early to set it off",
         "give those events rates too",
     )
+    ALL_BUT = (
+        "warning",
+        "'all - k' is read as exactly k operands not holding, in {}",
+        "for at most k, write the count with ormore",
+    )
+    NO_FEATURE = ("warning", "nothing can be connected to {}: there is no such feature", "")
+    UNHANDLED = (
+        "warning",
+        "the receiver's in propagation does not declare {}, so it has no effect there",
+        "add the type to the in propagation if it matters",
+    )
+    UNDECLARED_TYPE = (
+        "warning",
+        "{} never holds, as its declaration does not have that type",
+        "",
+    )
     GUARD = ("warning", "the 'if' or 'when' of {} is taken to hold", "")
     MODES = ("warning", "modes are not modelled: all that is in {} is taken to be active", "")
     SHORT_WEIGHTS = (
@@ -95,6 +111,11 @@ class Topic(Enum):
     ENTERED = (
         "notice",
         "recovery and later transitions are not modelled: {} holds once entered",
+        "",
+    )
+    STILL_APPLIES = (
+        "notice",
+        "the rules and transitions that start from {} still apply once it has been left",
         "",
     )
     ORDERED = (

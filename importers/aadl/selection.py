@@ -40,10 +40,9 @@ def choose_root(
     if wanted is not None:
         found = _named(classifiers, wanted, start)
     else:
-        found = _roots(classifiers, workspace, instantiator, start)
-        if top is not None:
-            key = _parsed(top, start)[1].route[0].key
-            found = [c for c in found if key in _first_names(c, instantiator)] or found
+        route = _parsed(top, start)[1].route if top is not None else ()
+        key = route[0].key.partition("[")[0] if route else ""
+        found = _roots(classifiers, workspace, instantiator, key, start)
     if len(found) > 1:
         message = f"there are {len(found)} possible roots: {listing(map(str, found), None)}"
         raise InputError(message, start, "choose one with --root")
@@ -60,44 +59,55 @@ def _named(classifiers: list[Classifier], wanted: str, start: Position) -> list[
 
 
 def _roots(
-    classifiers: list[Classifier], workspace: Workspace, instantiator: Instantiator, start: Position
+    classifiers: list[Classifier],
+    workspace: Workspace,
+    instantiator: Instantiator,
+    key: str,
+    start: Position,
 ) -> list[Classifier]:
-    """Those with a top event. Implementations that are no part of another come first."""
-    parts: set[Classifier] = set()
+    """Those in which --top can start with `key`; failing that, those with any top event."""
+    fitting: list[Classifier] = []
     found: list[Classifier] = []
-    errors: list[InputError] = []
+    errors: dict[Classifier, InputError] = {}
     for classifier in classifiers:
-        for use in (member.classifier for member in classifier.subcomponents.values()):
-            with suppress(InputError):
-                parts.update([workspace.classifier(use)] if use else [])
         try:
-            if any(_candidates(instantiator.blueprint(classifier).behaviour)):
+            blueprint = instantiator.blueprint(classifier)
+            behaviour = blueprint.behaviour
+            points = (keys(p.route)[0] for p in behaviour.directed("out"))
+            if key in (*points, *behaviour.states, *blueprint.subcomponents):
+                fitting.append(classifier)
+            if any(_candidates(behaviour)):
                 found.append(classifier)
         except InputError as error:
-            # It may be the root that was meant, so no other is taken in its place.
-            found.append(classifier)
-            errors.append(error)
-    if not found:
+            errors[classifier] = error
+    # One that cannot be read may be the root that was meant, so no other takes its place.
+    roots = _outermost([*(fitting or found), *errors], classifiers, workspace)
+    if not roots:
         old = any(package.has_first_annex for package in workspace.packages.values())
         hint = "the annex Error_Model, of version 1, is not read; " if old else ""
         raise InputError("no failure logic found", start, hint + _LOOKED_FOR)
-    if len(errors) == len(found):
-        raise InputError(dict.fromkeys(d for error in errors for d in error.diagnostics))
+    if all(root in errors for root in roots):
+        raise InputError(dict.fromkeys(d for root in roots for d in errors[root].diagnostics))
+    return roots
+
+
+def _outermost(
+    found: list[Classifier], classifiers: list[Classifier], workspace: Workspace
+) -> list[Classifier]:
+    """Implementations that are no part of another; else any implementations; else types."""
+    parts: set[Classifier] = set()
+    for classifier in classifiers:
+        for member in classifier.subcomponents.values():
+            with suppress(InputError):
+                parts.update([workspace.classifier(member.classifier)] if member.classifier else [])
     implementations = [c for c in found if c.is_implementation]
-    outermost = [c for c in implementations if c not in parts]
-    return outermost or implementations or found
-
-
-def _first_names(classifier: Classifier, instantiator: Instantiator) -> set[str]:
-    blueprint = instantiator.blueprint(classifier)
-    points = (keys(p.route)[0] for p in blueprint.behaviour.directed("out"))
-    return {*points, *blueprint.behaviour.states, *blueprint.subcomponents}
+    return [c for c in implementations if c not in parts] or implementations or found
 
 
 def _candidates(behaviour: Behaviour, path: tuple[str, ...] = ()) -> Iterator[str]:
     prefix = "".join(f"{name}." for name in path)
     for state in behaviour.states.values():
-        if not state.initial and (behaviour.is_composite(state) or behaviour.entering(state)):
+        if not state.initial and behaviour.is_explained(state):
             yield f"state {prefix}{state.name}"
     for propagation in behaviour.directed("out"):
         for member in behaviour.types(propagation.types):

@@ -15,6 +15,7 @@ from faultnet.importers.aadl.syntax import (
     Condition,
     Event,
     Name,
+    OutRule,
     State,
     Transition,
     Trigger,
@@ -33,7 +34,6 @@ from faultnet.importers.aadl.tree import (
 )
 from faultnet.importers.aadl.workspace import BUILT_IN
 from faultnet.importers.pandora import Operation
-from faultnet.model.diagnostics import InputError
 from faultnet.model.elements import GateKind
 from faultnet.model.laws import Fixed
 
@@ -48,23 +48,30 @@ class States:
         self._tracer = tracer
 
     def top(self, instance: Instance, state: State, types: Types) -> Logic:
-        if state.initial and not instance.behaviour.is_composite(state):
+        if state.initial and not instance.behaviour.rules_for(state):
             self._remark(Topic.INITIAL_TOP, instance, state)
             return FALSE
         return self.holds(instance, state, types, composite=True)
 
-    def origin(self, instance: Instance, name: Name | None, types: TypeSet | None) -> Logic:
+    def _origin(self, instance: Instance, name: Name | None, types: TypeSet | None) -> Logic:
         """The source state of a transition or a rule. The initial one holds from the start."""
         state = name and instance.behaviour.state(name)
         if not state or state.initial:
             return TRUE
         return self.holds(instance, state, instance.behaviour.types(types), composite=False)
 
+    def during(self, instance: Instance, rule: OutRule) -> Logic:
+        """The state of an out rule that has a condition."""
+        state = instance.behaviour.state(rule.state) if rule.state else None
+        if state and state.initial and instance.behaviour.leaving(state):
+            self._remark(Topic.STILL_APPLIES, instance, state)
+        return self._origin(instance, rule.state, rule.state_types)
+
     def holds(self, instance: Instance, state: State, types: Types, *, composite: bool) -> Logic:
         """With one of `types`, if any. `composite` prefers composite rules to transitions."""
         behaviour = instance.behaviour
         declared = behaviour.types(state.types)
-        has_rules = behaviour.is_composite(state)
+        has_rules = bool(behaviour.rules_for(state))
         has_both = has_rules and not state.initial and bool(behaviour.entering(state))
         by_rules = has_rules and (composite or not has_both)
         if has_both and not by_rules:
@@ -105,16 +112,16 @@ class States:
                 self._remark(Topic.HIDDEN_TRANSITIONS, instance, state)
             elif not state.initial and entering:
                 self._remark(Topic.HIDDEN_MACHINE, instance, state)
-            rules = [r for r in behaviour.composite_rules if behaviour.state(r.state) is state]
+            rules = behaviour.rules_for(state)
             return any_of(self._composite(instance, rule, state, asked) for rule in rules)
-        if any(self._leaves(instance, t, state) for t in behaviour.transitions):
+        if behaviour.leaving(state):
             self._remark(Topic.ENTERED, instance, state)
         return any_of(self._entered(instance, t, state, asked) for t in entering)
 
     def _still_initial(self, instance: Instance, state: State) -> Logic:
         behaviour, events = instance.behaviour, self._tracer.events
         others = [other for other in behaviour.states.values() if not other.initial]
-        explained = [s for s in others if behaviour.entering(s) or behaviour.is_composite(s)]
+        explained = [s for s in others if behaviour.is_explained(s)]
         valued = [s for s in others if events.values(instance, (s.name,))]
         if not explained and not valued and events.values(instance, (state.name,)):
             return events.event(instance, (state.name,), None)
@@ -153,9 +160,7 @@ class States:
             return FALSE
         if not asked or given:
             return conditions.logic(instance, condition, composite=composite)
-        if "transformations" in behaviour.uses:
-            name, hint = behaviour.uses["transformations"][0], "give each target state its type"
-            raise InputError("type transformations are not supported", name.position, hint)
+        behaviour.refuse("transformations")
         offered = tuple(
             member
             for trigger in triggers(condition)
@@ -171,7 +176,7 @@ class States:
     ) -> Logic:
         if not asked and transition.source and transition.source.key == state.name.key:
             return FALSE
-        source = self.origin(instance, transition.source, transition.source_types)
+        source = self._origin(instance, transition.source, transition.source_types)
         self._remark_on_repeats(instance, transition, state)
         ways = []
         for branch in _branches_into(transition, state):
@@ -187,17 +192,15 @@ class States:
     ) -> Logic:
         """With rates, a transition fires only if no rival has taken the component elsewhere."""
         behaviour = instance.behaviour
-        if not self._tracer.as_rates or not transition.source:
+        if not transition.source:
             return fired
         source = behaviour.state(transition.source)
         rivals = [
-            other
-            for other in behaviour.transitions
-            if other is not transition
-            and self._leaves(instance, other, source)
-            and other not in behaviour.entering(state)
+            other for other in behaviour.leaving(source) if not any(_branches_into(other, state))
         ]
-        if not rivals:
+        if rivals and not self._tracer.as_rates:
+            self._remark(Topic.STILL_APPLIES, instance, source)
+        if not rivals or not self._tracer.as_rates:
             return fired
         racers = [self._racer(instance, one, source) for one in (transition, *rivals)]
         returns = bool(behaviour.entering(source))
@@ -219,12 +222,6 @@ class States:
             return None
         vertex = self._tracer.events.event(instance, (event.name,), None)
         return None if vertex.law is None or isinstance(vertex.law, Fixed) else vertex
-
-    def _leaves(self, instance: Instance, transition: Transition, state: State) -> bool:
-        starts = not transition.source or instance.behaviour.state(transition.source) is state
-        return starts and any(
-            b.target and b.target.key != state.name.key for b in transition.branches
-        )
 
     def _remark_on_repeats(self, instance: Instance, transition: Transition, state: State) -> None:
         behaviour, event = instance.behaviour, _sole_event(instance, transition)

@@ -292,8 +292,8 @@ class Classifier:
     connections: list[Connection] = field(default_factory=list)
     properties: list[Association] = field(default_factory=list)
     subclauses: list[Subclause] = field(default_factory=list)
-    has_other_ends: bool = False
-    """Whether connections may end at what is passed over, such as calls."""
+    passed_over: set[str] = field(default_factory=set)
+    """The keys of calls, internal features and the like, at which a connection may end."""
     modal: Position | None = None
     """The first `in modes` on a subcomponent, a connection or an EMV2 subclause."""
 

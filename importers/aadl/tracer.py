@@ -61,11 +61,15 @@ class Tracer:
         self.tree.grow()
         self.events.join_subtypes()
         settle(logic, self.conditions.type_choices.values(), self.branches.misses(), self.remarks)
-        self._remark_on_modes()
+        self._remark_on_classifiers()
         return logic
 
-    def _remark_on_modes(self) -> None:
+    def _remark_on_classifiers(self) -> None:
         for blueprint in dict.fromkeys(instance.blueprint for instance in self.instances):
             for classifier in blueprint.lineage:
                 if classifier.modal:
                     self.remarks.add(Topic.MODES, str(classifier), classifier.modal)
+                for point in (p for part in classifier.subclauses for p in part.propagations):
+                    if not blueprint.has_point(point.route[0].key):
+                        name = f"{classifier}.{spelt(point.route)}"
+                        self.remarks.add(Topic.NO_FEATURE, name, point.route[0].position)

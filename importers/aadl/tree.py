@@ -17,7 +17,7 @@ from faultnet.importers.architecture import (
     Unsupported,
     synthesise,
 )
-from faultnet.importers.pandora import Operation, leaves, substitute
+from faultnet.importers.pandora import Operation, fold, leaves
 from faultnet.model.diagnostics import InputError, Position
 from faultnet.model.elements import BasicEvent, Gate, GateKind
 from faultnet.model.graph import FailureModel
@@ -135,11 +135,19 @@ def lower(top: Vertex, model: FailureModel) -> None:
             _component(root, vertex.instance).events[vertex.local] = event
         else:
             own = vertex.logic
-            logic = substitute(own, operand) if isinstance(own, Operation) else operand(own)
+            logic = fold(own, operand, _rebuilt) if isinstance(own, Operation) else operand(own)
             root.conditions[vertex.name] = Definition(logic, vertex.position)
     model.top = stands_for.get(top, top).name
     synthesise(Architecture(root=root), model)
     _place_gates(model, {vertex.name: vertex.instance.path for vertex in kept})
+
+
+def _rebuilt(
+    operation: Operation[Leaf], operands: tuple[architecture.Logic, ...]
+) -> architecture.Logic:
+    return Operation(
+        operation.kind, operands, operation.minimum, operation.maximum, operation.inclusive
+    )
 
 
 def _make_names_unique(vertices: list[Vertex]) -> None:

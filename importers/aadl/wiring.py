@@ -6,14 +6,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from faultnet.importers.aadl.arrays import joined
-from faultnet.importers.aadl.deployment import BINDINGS, Deployment, Link
+from faultnet.importers.aadl.deployment import Deployment, Link
 from faultnet.importers.aadl.instances import Instance, Instantiator
 from faultnet.importers.aadl.syntax import Point, Propagation, Route, keys, triggers
 from faultnet.importers.aadl.workspace import Workspace
 from faultnet.model.diagnostics import InputError, Log
 
 _ACCESS = ("access",)
-_BUILT_IN_POINTS = {"access", "bindings", *BINDINGS}
 _HARDWARE = ("processor", "device", "memory")
 _BUSES = ("bus", "virtual bus")
 
@@ -163,10 +162,9 @@ class Wiring:
         seen = set()
         while instance.category not in _HARDWARE and instance not in seen:
             seen.add(instance)
-            around = (outer for outer in instance.outwards() if outer.category in _HARDWARE)
-            instance = next(
-                iter([*self.deployment.resources(instance, "processor"), *around, instance])
-            )
+            hosts = self.deployment.resources(instance, "processor")
+            hosts += (outer for outer in instance.outwards() if outer.category in _HARDWARE)
+            instance = hosts[0] if hosts else instance
         return instance if instance.category in _HARDWARE else None
 
     def _buses_at(self, instance: Instance) -> list[Instance]:
@@ -193,13 +191,9 @@ def _end(owner: Instance, route: Route) -> tuple[list[Instance], Point]:
     blueprint = instances[0].blueprint
     if len(route) > 1 and route[0].key in ("self", "processor"):
         return [], ()
-    if instances[0].problem or point[0] in (
-        *blueprint.features,
-        *blueprint.points,
-        *_BUILT_IN_POINTS,
-    ):
+    if instances[0].problem or blueprint.has_point(point[0]):
         return instances, point
-    if any(classifier.has_other_ends for classifier in blueprint.lineage):
+    if any(point[0] in classifier.passed_over for classifier in blueprint.lineage):
         return [], ()
     names = [*(feature.name for feature in blueprint.features.values()), *blueprint.points.values()]
     raise instances[0].lacks("feature or subcomponent", rest[0], names)
