@@ -77,6 +77,8 @@ CLOSED_FORMS = [
         "T pand V D; V vot2 A B C; B lambda=1; C lambda=1",
         by_then(0.5, lambda t: two_of_three(cdf(1, t))),
     ),
+    # B is in order only after A, so it is never first against A.
+    ("T por G H; G pand A B; H or A C", 0),
     # What is truly simultaneous, or truly in order, must get no coin.
     ("T pand A A", cdf(1)),
     ("T pand-excl A A", 0),

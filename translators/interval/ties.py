@@ -39,8 +39,14 @@ def open_comparisons(program: Program) -> None:
         _Opener(program, comparisons).run()
 
 
-def _sources(term: Element) -> tuple[str, ...]:
-    return term.references if isinstance(term, Lifetime) else times_in(term)
+def _sources(program: Program, name: str) -> tuple[str, ...]:
+    """The times that the term can take, and those that bias its order against others."""
+    term = program[name]
+    if isinstance(term, Choice) and isinstance(
+        test := program[term.condition.variable], Comparison
+    ):
+        return (*times_in(term), test.left, test.right)
+    return term.references if isinstance(term, Lifetime | Comparison) else times_in(term)
 
 
 def _families(program: Program) -> list[list[Comparison]]:
@@ -49,8 +55,7 @@ def _families(program: Program) -> list[list[Comparison]]:
     links: dict[str, list[str]] = defaultdict(list)
 
     def link(name: str) -> tuple[str, ...]:
-        term = program[name]
-        others = term.references if isinstance(term, Comparison) else _sources(term)
+        others = _sources(program, name)
         for other in others:
             links[name].append(other)
             links[other].append(name)
@@ -76,7 +81,7 @@ class _Lineage:
     instants: int
     """The lifetimes among the parts. Failures at the start need no care: they have a state."""
     starters: int
-    """The lifetimes that start or speed up one of the instants, however indirectly."""
+    """The lifetimes that start, speed up or admit one of the instants, however indirectly."""
 
 
 class _Opener:
@@ -87,7 +92,7 @@ class _Opener:
         self._lineage: dict[str, _Lineage] = {}
         self._rests: set[str] = set()
         sides = [side for comparison in comparisons for side in comparison.references]
-        for name in postorder(sides, lambda name: _sources(program[name])):
+        for name in postorder(sides, lambda name: _sources(program, name)):
             self._trace(name)
         pairs = [(self._lineage[c.left], self._lineage[c.right]) for c in comparisons]
         self._asked = [*pairs, *(pair[::-1] for pair in pairs)]
@@ -97,12 +102,14 @@ class _Opener:
         own = parts = 1 << len(self._lineage)
         instants = own if isinstance(term, Lifetime) and ages(term.law) else 0
         starters = 0
-        for source in map(self._lineage.__getitem__, _sources(term)):
+        times = set(times_in(term))
+        for other in _sources(self._program, name):
+            source = self._lineage[other]
             starters |= source.starters
-            if isinstance(term, Lifetime):
-                starters |= source.instants
-            else:
+            if other in times:
                 parts, instants = parts | source.parts, instants | source.instants
+            else:
+                starters |= source.instants
         self._lineage[name] = _Lineage(own, parts, instants, starters)
 
     def run(self) -> None:
