@@ -1,0 +1,124 @@
+"""`faultnet analyze`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, astuple
+from typing import Any
+
+import click
+
+from faultnet.analyzer import DEFAULT_CUT_SETS, analyze
+from faultnet.cli import flags as shared
+from faultnet.cli.analyze_output import Output, Table, json_number, progress_bar
+from faultnet.cli.analyze_times import parse_times
+from faultnet.cli.console import Outcome
+from faultnet.model.answers import METHODS, Analysis, CutSets, Importance
+
+
+@click.command("analyze", context_settings=shared.SETTINGS)
+@shared.files_argument
+@shared.time_flag
+@click.option(
+    "--at",
+    multiple=True,
+    metavar="TIMES",
+    help="The times of a curve: T, a list T1,T2 or a range START:STOP:STEP. May be repeated.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(METHODS, case_sensitive=False),
+    default="auto",
+    help="For the top probability. Default: the best for each part.",
+)
+@click.option("--importance", is_flag=True, help="Rank the events by five importance measures.")
+@click.option("--cut-sets", is_flag=True, help="List the minimal cut sets or cut sequences.")
+@click.option("--max-order", type=int, metavar="N", help="Only cut sets of up to N events.")
+@click.option(
+    "--max-cut-sets",
+    type=int,
+    metavar="N",
+    help=f"List only the N most probable. Default: {DEFAULT_CUT_SETS}.",
+)
+@shared.model_flags
+@shared.json_flag
+@click.option("--csv", "as_csv", is_flag=True, help="Print the tables as CSV.")
+def analyze_command(**flags: Any) -> Outcome:
+    """Compute the top probability, and what lies behind it."""
+    out = Output(flags["as_json"], flags["as_csv"])
+    times = parse_times(flags["at"])
+    order, count = flags["max_order"], flags["max_cut_sets"]
+    with progress_bar() as progress:
+        progress("Reading the model", None)
+        analysis = analyze(
+            shared.load(flags),
+            time=flags["time"],
+            at=times,
+            method=flags["method"],
+            importance=flags["importance"],
+            cut_sets=flags["cut_sets"] or order is not None or count is not None,
+            max_order=order,
+            max_cut_sets=DEFAULT_CUT_SETS if count is None else count,
+            progress=progress,
+        )
+    out.warn(analysis.warnings)
+    _describe_top(out, analysis)
+    if analysis.curve:
+        _describe_curve(out, analysis)
+    if flags["importance"]:
+        _describe_importance(out, analysis.importance)
+    if analysis.cut_sets is not None:
+        _describe_cut_sets(out, analysis.cut_sets)
+    if out.as_csv and not out.has_tables:
+        out.table(Table("top", "", tuple(out.facts), [tuple(out.facts.values())]))
+    out.finish()
+    return Outcome.DONE
+
+
+def _describe_top(out: Output, analysis: Analysis) -> None:
+    keys = ("top", "time", "measure", "probability", "error", "method")
+    out.facts.update({key: getattr(analysis, key) for key in keys})
+    margin = f" +/- {analysis.error:.1e}" if analysis.error else ""
+    out.say(f"Top event {analysis.top}: {analysis.measure} at time {analysis.time:g}")
+    exact = "" if analysis.error else "exact, "
+    out.say(f"  {analysis.probability:.9g}{margin}  ({exact}by {analysis.method})")
+
+
+def _describe_curve(out: Output, analysis: Analysis) -> None:
+    out.facts["curve"] = list(map(asdict, analysis.curve))
+    title = f"{analysis.measure.capitalize()} over time"
+    rows = list(map(astuple, analysis.curve))
+    out.table(Table("curve", title, ("time", "probability", "error"), rows))
+
+
+def _describe_importance(out: Output, importance: tuple[Importance, ...]) -> None:
+    keys = Importance.__slots__
+    rows = [tuple(getattr(entry, key) for key in keys) for entry in importance]
+    out.facts["importance"] = [
+        dict(zip(keys, (event, *map(json_number, numbers)), strict=True))
+        for event, *numbers in rows
+    ]
+    headings = ("event", "probability", "Birnbaum", "Fussell-Vesely", "criticality", "RAW", "RRW")
+    out.table(Table("importance", "Importance", keys if out.as_csv else headings, rows))
+
+
+def _describe_cut_sets(out: Output, found: CutSets) -> None:
+    out.facts.update(
+        cut_sets=[entry.events for entry in found.listed],
+        cut_set_probabilities=[json_number(entry.probability) for entry in found.listed],
+        cut_set_expressions=[entry.expression for entry in found.listed],
+        cut_set_count=found.count,
+        cut_sets_by_order=found.by_order,
+        cut_sets_ordered=found.ordered,
+        cut_set_order_limit=found.order_limit,
+        cut_set_count_limit=found.count_limit,
+    )
+    kind = "cut sequence" if found.ordered else "cut set"
+    title = f"Minimal {kind}s: {found.count:,}"
+    if found.order_limit is not None:
+        title += f" up to order {found.order_limit}"
+    if found.by_order:
+        counts = (f"{count:,} of order {order}" for order, count in found.by_order.items())
+        title += f" ({', '.join(counts)})"
+    rows = [(len(entry.events), entry.probability, entry.expression) for entry in found.listed]
+    columns = ("order", "probability", "expression" if out.as_csv else kind)
+    out.table(Table("cut_sets", title, columns, rows))
