@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, get_args
 
 from faultnet.model.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
     from faultnet.model.diagnosis import Diagnosis
+
+Method = Literal["auto", "bdd", "junction-tree", "markov", "interval", "2tbn", "simulation"]
+METHODS: tuple[Method, ...] = get_args(Method)
 
 Progress = Callable[[str, float | None], None]
 """Is told what is being done, and the share of it that is done, or None where that is unknown."""

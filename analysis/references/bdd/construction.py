@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from oxidd.bdd import BDDFunction, BDDManager
@@ -24,12 +25,12 @@ class OutOfNodesError(Exception):
         self.gates_built = gates_built
 
 
-def new_manager(capacity: int) -> BDDManager:
+def new_manager(capacity: int, kind: Callable[[int, int, int], Any] = BDDManager) -> Any:
     # By default oxidd reserves 1 GiB for a worker that we never use, too much under `ulimit -v`.
     given = os.environ.get("OXIDD_STACK_SIZE")
     os.environ["OXIDD_STACK_SIZE"] = given or str(2**21)
     try:
-        return BDDManager(capacity, capacity // 2, 1)
+        return kind(capacity, capacity // 2, 1)
     finally:
         if given is None:
             del os.environ["OXIDD_STACK_SIZE"]
@@ -37,7 +38,7 @@ def new_manager(capacity: int) -> BDDManager:
 
 def _halvings(weights: Floats) -> Floats:
     """A draw as a binary tree of choices: the chances at each fork, in the order of a heap."""
-    mass = np.zeros(1 << max(len(weights) - 1, 1).bit_length())
+    mass = np.zeros(_width(len(weights)))
     mass[: len(weights)] = weights
     forks = []
     while len(mass) > 1:
@@ -45,6 +46,20 @@ def _halvings(weights: Floats) -> Floats:
         mass = halves.sum(axis=1)
         forks.append(halves / np.where(mass > 0, mass, 1)[:, None])
     return np.concatenate(forks[::-1])
+
+
+def level_chances(
+    order: Iterable[int], known: Mapping[int, Chance], weights: Mapping[int, Floats]
+) -> Floats:
+    """P(false) and P(true) at each level. A draw, which is in `weights`, takes several."""
+    rows: list[Chance] = []
+    for term in order:
+        rows.extend(_halvings(weights[term]).tolist() if term in weights else [known[term]])
+    return np.array(rows).reshape(-1, 2)
+
+
+def _width(outcomes: int) -> int:
+    return 1 << max(outcomes - 1, 1).bit_length()
 
 
 class Construction:
@@ -57,22 +72,21 @@ class Construction:
         order: list[int],
         known: Mapping[int, Chance],
         manager: BDDManager,
+        every_gate: bool,
     ) -> None:
+        self.every_gate = every_gate
         self.formula = formula
         self.module = module
         self.manager = manager
         self.levels: dict[int, int] = {}
         """The level of each variable; of a draw, the first of its levels."""
-        rows: list[Chance] = []
+        level = 0
         for term in order:
-            self.levels[term] = len(rows)
-            if formula.ops[term] is Op.DRAW:
-                rows.extend(_halvings(formula.weights[term]).tolist())
-            else:
-                rows.append(known[term])
-        self.level_chances = np.array(rows).reshape(-1, 2)
+            self.levels[term] = level
+            level += _width(len(formula.weights[term])) - 1 if term in formula.weights else 1
+        self.level_chances = level_chances(order, known, formula.weights)
         self.chances: dict[int, Chance] = {}
-        """Of each gate, once `run` is done."""
+        """Of each gate, or without `every_gate` of the module alone, once `run` is done."""
         self._functions: dict[int, BDDFunction] = {}
 
     def run(self) -> Diagram:
@@ -101,9 +115,10 @@ class Construction:
 
     def _retire(self, gates: list[int]) -> Diagram | None:
         """Note the probabilities of `gates`, and let go of their nodes."""
-        if not gates:
+        functions = {gate: self._functions.pop(gate) for gate in gates}
+        if not (gates := [g for g in gates if self.every_gate or g == self.module.root]):
             return None
-        diagram = Diagram.of([self._functions.pop(gate) for gate in gates])
+        diagram = Diagram.of([functions[gate] for gate in gates])
         values = diagram.node_chances(self.level_chances)[diagram.roots]
         self.chances.update(zip(gates, map(tuple, values.tolist()), strict=True))
         return diagram
@@ -150,7 +165,7 @@ class Construction:
 
     def _outcome(self, first_level: int, mask: list[bool]) -> BDDFunction:
         true, false = self.manager.true(), self.manager.false()
-        width = 1 << max(len(mask) - 1, 1).bit_length()
+        width = _width(len(mask))
         row = [true if holds else false for holds in mask] + [false] * (width - len(mask))
         while width := width // 2:
             row = [

@@ -7,10 +7,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from oxidd.bdd import BDDFunction
+from oxidd.zbdd import ZBDDFunction, ZBDDManager
 
 from faultnet.model.laws import Floats
 
@@ -19,7 +21,10 @@ Indices = NDArray[np.int32]
 
 @dataclass(frozen=True, eq=False)
 class Diagram:
-    """Node 0 is false and node 1 true. The rest come in order of level, the deepest first."""
+    """Node 0 is false and node 1 true. The rest come in order of level, the deepest first.
+
+    In a zero-suppressed diagram node 0 is the family of no sets, and node 1 that of the empty set.
+    """
 
     level: Indices
     low: Indices
@@ -27,12 +32,14 @@ class Diagram:
     roots: Indices
 
     @classmethod
-    def of(cls, functions: Sequence[BDDFunction]) -> Diagram:
+    def of(cls, functions: Sequence[BDDFunction] | Sequence[ZBDDFunction]) -> Diagram:
         """Going through oxidd's dump is ten times as fast as walking the nodes from Python."""
-        manager = functions[0].manager
+        manager: Any = functions[0].manager
+        is_family = isinstance(manager, ZBDDManager)
+        ends = [manager.empty(), manager.base()] if is_family else [manager.false(), manager.true()]
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "diagram.dddmp")
-            manager.export_dddmp(path, [manager.false(), manager.true(), *functions])
+            manager.export_dddmp(path, [*ends, *functions])
             with path.open(encoding="ascii") as file:
                 header = {}
                 while (words := file.readline().split())[0] != ".nodes":

@@ -51,7 +51,12 @@ class SolvedModule:
 
 
 class Solver:
-    def __init__(self, formula: Formula, max_nodes: int = MAX_NODES) -> None:
+    """Without `every_gate` only the modules get their chances, which is faster."""
+
+    def __init__(
+        self, formula: Formula, max_nodes: int = MAX_NODES, every_gate: bool = True
+    ) -> None:
+        self.every_gate = every_gate
         self.formula = formula
         self.max_nodes = max_nodes
         self.chances: dict[int, Chance] = dict(formula.chances)
@@ -61,29 +66,23 @@ class Solver:
         """Fill `chances` for `terms` and all below, one module at each step, inner ones first."""
         everything = self.formula.add(Op.ALL, terms)
         for module in modules_of(self.formula, everything):
-            if len(module.gates) == 1 and self._solve_directly(module.root):
-                if module.root != everything:
-                    yield SolvedModule(module, None, {})
-            else:
-                yield self._search(module)
+            if module.gates != [everything]:
+                yield self.solve_module(module)
 
-    def _solve_directly(self, gate: int) -> bool:
-        op, operands = self.formula.ops[gate], self.formula.operands[gate]
-        if op is Op.NOT:
-            self.chances[gate] = self.chances[operands[0]][::-1]
-        elif op in (Op.AND, Op.OR):
-            settles = op is Op.OR
-            still_open, settled = 1.0, 0.0
-            for operand in dict.fromkeys(operands):
-                settled += still_open * self.chances[operand][settles]
-                still_open *= self.chances[operand][not settles]
-            self.chances[gate] = (still_open, settled) if settles else (settled, still_open)
-        return op in (Op.NOT, Op.AND, Op.OR, Op.ALL)
+    def solve_module(self, module: Module) -> SolvedModule:
+        """Its variables must be in `chances`. Raises LimitError."""
+        op, operands = self.formula.ops[module.root], self.formula.operands[module.root]
+        if len(module.gates) > 1 or op not in (Op.NOT, Op.AND, Op.OR):
+            return self._search(module)
+        chances = [self.chances[operand] for operand in dict.fromkeys(operands)]
+        self.chances[module.root] = direct_chance(op, chances)
+        return SolvedModule(module, None, {})
 
     @cached_property
     def _small_manager(self) -> BDDManager:
         """One for all small modules, as each manager starts threads."""
-        return new_manager(min(_FIRST_TRY, self.max_nodes))
+        manager: BDDManager = new_manager(min(_FIRST_TRY, self.max_nodes))
+        return manager
 
     def _search(self, module: Module) -> SolvedModule:
         orders = variable_orders(self.formula, module)
@@ -93,8 +92,7 @@ class Solver:
                 return self._build(module, first, self._small_manager)
             except OutOfNodesError:
                 pass
-        affordable = (available_memory() - _RESERVE) // _BYTES_PER_NODE
-        limit = min(self.max_nodes, max(affordable, _FIRST_TRY))
+        limit = min(self.max_nodes, affordable_nodes())
         candidates = [first, *orders]
         rounds = [(nodes, tries) for nodes, tries in _ROUNDS if nodes < limit]
         for nodes, tries in [*rounds, (limit, 1 if rounds else len(candidates))]:
@@ -111,13 +109,31 @@ class Solver:
         raise LimitError(f"the model's decision diagram would need more than {limit:,} nodes")
 
     def _build(self, module: Module, order: list[int], manager: BDDManager) -> SolvedModule:
-        construction = Construction(self.formula, module, order, self.chances, manager)
-        diagram = _with_stack_for(len(construction.level_chances), construction.run)
+        construction = Construction(
+            self.formula, module, order, self.chances, manager, self.every_gate
+        )
+        diagram = with_stack_for(len(construction.level_chances), construction.run)
         self.chances.update(construction.chances)
         return SolvedModule(module, diagram, construction.levels)
 
 
-def _with_stack_for(levels: int, work: Callable[[], Result]) -> Result:
+def affordable_nodes() -> int:
+    return max((available_memory() - _RESERVE) // _BYTES_PER_NODE, _FIRST_TRY)
+
+
+def direct_chance(op: Op, operands: Sequence[Chance]) -> Chance:
+    """Of a NOT, an AND or an OR over independent operands."""
+    if op is Op.NOT:
+        return operands[0][::-1]
+    settles = op is Op.OR
+    still_open, settled = 1.0, 0.0
+    for chance in operands:
+        settled += still_open * chance[settles]
+        still_open *= chance[not settles]
+    return (still_open, settled) if settles else (settled, still_open)
+
+
+def with_stack_for(levels: int, work: Callable[[], Result]) -> Result:
     """oxidd recurses once for each level, and would crash the process on a small stack."""
     if levels <= _LEVELS_ON_ANY_STACK:
         return work()

@@ -1,0 +1,124 @@
+"""Static logic, compiled once, module by module, and then evaluated for any probabilities."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from faultnet.analysis.references import BDD
+from faultnet.analysis.references.bdd.construction import level_chances
+from faultnet.analysis.references.bdd.formula import Chance, Formula
+from faultnet.analysis.references.bdd.modules import modules_of
+from faultnet.analysis.references.bdd.solver import SolvedModule, Solver, direct_chance
+from faultnet.model.answers import Progress
+from faultnet.model.diagnostics import LimitError
+from faultnet.model.estimate import Estimate
+from faultnet.model.laws import Floats
+
+if TYPE_CHECKING:
+    from faultnet.analysis.answer.module_net import ModuleNet
+
+
+@dataclass
+class Values:
+    """What is known of a formula's variables, and of the modules solved so far."""
+
+    chances: dict[int, Chance]
+    weights: Mapping[int, Floats]
+    """Of each draw's outcomes."""
+    errors: dict[int, float | Floats] = field(default_factory=dict)
+    """Absolute, for those that are not exact; of a draw, for each outcome."""
+
+
+class Logic:
+    """A module whose diagram is too large gets a net, or with `nets` false raises LimitError."""
+
+    def __init__(self, formula: Formula, top: str, progress: Progress, nets: bool = True) -> None:
+        self.formula = formula
+        self.top = formula.terms[top][0]
+        self.modules: list[SolvedModule | ModuleNet] = []
+        """Inner ones first."""
+        solver = Solver(formula, every_gate=False)
+        self.values = Values(solver.chances, formula.weights)
+        """For the formula's own probabilities."""
+        self._nets: dict[int, ModuleNet] = {}
+        modules = list(modules_of(formula, self.top))
+        for module in modules:
+            progress("Solving the logic", len(self.modules) / len(modules))
+            try:
+                self.modules.append(solver.solve_module(module))
+            except LimitError:
+                if not nets:
+                    raise
+                from faultnet.analysis.answer.module_net import ModuleNet
+
+                progress("Shaping a net for logic that is too large for a BDD", None)
+                self._nets[module.root] = net = ModuleNet(formula, module)
+                self.modules.append(net)
+                net.evaluate(self.values)
+            else:
+                self._bound(self.modules[-1], self.values)
+
+    @property
+    def methods(self) -> list[str]:
+        has_diagram = len(self._nets) < len(self.modules) or not self.modules
+        return [BDD] * has_diagram + [net.method for net in self._nets.values()]
+
+    def estimate(
+        self, like: Formula | None = None, errors: Mapping[int, Floats] | None = None
+    ) -> Estimate:
+        """The top, with the probabilities of `like`: the same logic at another time."""
+        values = self.values
+        if like is not None:
+            values = Values(dict(like.chances), like.weights, dict(errors or {}))
+            for solved in self.modules:
+                if isinstance(solved, SolvedModule):
+                    values.chances[solved.module.root] = self._chance(solved, values)
+                    self._bound(solved, values)
+                else:
+                    solved.evaluate(values)
+        probability = min(float(values.chances[self.top][1]), 1.0)
+        return Estimate(probability, together(self.methods), float(values.errors.get(self.top, 0)))
+
+    def _chance(self, solved: SolvedModule, values: Values) -> Chance:
+        root = solved.module.root
+        if solved.diagram is None:
+            operands = dict.fromkeys(self.formula.operands[root])
+            return direct_chance(self.formula.ops[root], [values.chances[o] for o in operands])
+        chances = level_chances(solved.levels, values.chances, values.weights)
+        false, true = solved.diagram.node_chances(chances)[solved.diagram.roots[-1]].tolist()
+        return false, true
+
+    def _bound(self, solved: SolvedModule | ModuleNet, values: Values) -> None:
+        """A module's chances are sums of products of its variables', so they rise with each."""
+        if not values.errors or values.errors.keys().isdisjoint(solved.module.variables):
+            return
+        assert isinstance(solved, SolvedModule)
+        root = solved.module.root
+        low, high = (self._shifted(solved, values, side) for side in (-1, 1))
+        chance = np.array(values.chances[root])
+        values.errors[root] = float(np.maximum(high - chance, chance - low).min().clip(0, 1))
+
+    def _shifted(self, solved: SolvedModule, values: Values, side: int) -> Floats:
+        """The module's chances with every chance of every variable at one end of its range."""
+        chances, weights, scale = {}, {}, 1.0
+        for term in solved.module.variables:
+            shift = side * values.errors.get(term, 0.0)
+            if term in values.weights:
+                weights[term] = (values.weights[term] + shift).clip(0, 1)
+                scale *= weights[term].sum()  # A diagram scales a draw's weights to add up to 1.
+            else:
+                false, true = np.add(values.chances[term], shift).clip(0, 1).tolist()
+                chances[term] = false, true
+        return np.array(
+            [scale * chance for chance in self._chance(solved, Values(chances, weights))]
+        )
+
+
+def together(methods: Iterable[str]) -> str:
+    """The names of several methods as one."""
+    *others, last = dict.fromkeys(methods)
+    return f"{', '.join(others)} and {last}" if others else last
