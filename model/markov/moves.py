@@ -108,7 +108,8 @@ class Mover:
             yield from self._transitions(component, states)
         yield from self._repairs(states)
 
-    def _speed(self, event: BasicEvent, states: States, sources: Indices) -> Floats:
+    def speed(self, event: BasicEvent, states: States, sources: Indices) -> Floats:
+        """Of the event's clock, in the columns `sources`."""
         layout, name = self._layout, event.name
         speed = np.ones(len(sources))
         if event.dormancy != 1 and name in layout.modules.unit_of:
@@ -123,7 +124,7 @@ class Mover:
 
     def _ageing(self, event: BasicEvent, states: States, sources: Indices) -> Iterator[_Move]:
         layout, name = self._layout, event.name
-        speed = self._speed(event, states, sources)
+        speed = self.speed(event, states, sources)
         sources, speed = sources[speed > 0], speed[speed > 0]
         fails = {layout.value[name]: 1}
         law = layout.phases[name]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -56,8 +56,13 @@ class SolvedGroups:
 
 
 def solve_groups(
-    model: FailureModel, times: Sequence[float], names: list[str], optional: list[str]
+    model: FailureModel,
+    times: Sequence[float],
+    names: list[str],
+    optional: list[str],
+    otherwise: Callable[[FailureModel, tuple[str, ...]], Joint] | None = None,
 ) -> SolvedGroups:
+    """`otherwise` gives the joint of the outputs of a group for which no chain will do."""
     model = bearing_on(model, names)
     solver = _Solver(times)
     groups = find_groups(model)
@@ -78,7 +83,12 @@ def solve_groups(
         parts = [[name for name in part if name in used] for part in split.parts]
         if parts := [part for part in parts if part]:
             outputs = tuple(name for part in parts for name in part)
-            joints.append((outputs, solver.solve(group, split.shared, parts, fatal)))
+            try:
+                joints.append((outputs, solver.solve(group, split.shared, parts, fatal)))
+            except LimitError:
+                if otherwise is None:
+                    raise
+                joints.append((outputs, otherwise(group.model, outputs)))
 
     logic = without_dependencies(logic)
     unknown = {name for group, _ in reduced for name in group.members}

@@ -58,7 +58,7 @@ def without_dependencies(model: FailureModel) -> FailureModel:
         cause = dependency.trigger if dependency.kind is DependencyKind.FDEP else None
         for name in dict.fromkeys(dependency.dependents):
             if cause is None or dependency.kind is DependencyKind.PDEP_EACH:
-                cause = _with_draw(logic, dependency)
+                cause = with_draw(logic, dependency)
             causes.setdefault(name, []).append(cause)
     for name, triggers in causes.items():
         own = logic.add(replace(logic[name], name=logic.unused_name(f"{name}_own"), helper=True))
@@ -70,7 +70,8 @@ def without_dependencies(model: FailureModel) -> FailureModel:
     return logic
 
 
-def _with_draw(logic: FailureModel, dependency: Dependency) -> str:
+def with_draw(logic: FailureModel, dependency: Dependency) -> str:
+    """Add a gate that occurs with the trigger, if a new event for the draw holds."""
     law = Fixed(dependency.probability)
     draw = logic.add(BasicEvent(logic.unused_name(f"{dependency.name}_draw"), law, helper=True))
     name = logic.unused_name(f"{dependency.name}_acts")

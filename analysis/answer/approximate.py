@@ -1,0 +1,85 @@
+"""The top of a model by its nets or by simulation: where asked for, or where no chain will do."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from faultnet.analysis.answer.nets import Distribution, by_nets
+from faultnet.analysis.binomial import estimate_from
+from faultnet.analysis.references.simulation import DEFAULT_RUNS, DEFAULT_WORK, simulate
+from faultnet.model.answers import Method, Progress
+from faultnet.model.diagnostics import LimitError
+from faultnet.model.estimate import Estimate
+from faultnet.model.graph import FailureModel
+from faultnet.model.options import NetKind, Options
+
+_EFFORT = 4
+"""How many times the check's runs a simulation makes."""
+_GOOD_ENOUGH = 1e-4
+
+
+def estimates_by(
+    method: Method, model: FailureModel, times: Sequence[float], progress: Progress
+) -> list[Estimate]:
+    """The whole model by one method. "auto" is the best approximation."""
+    if method == "auto":
+        found = approximated(model, times, progress)
+    elif method == "simulation":
+        found = simulated(model, times, progress)
+    else:
+        net: NetKind = "2tbn" if method == "2tbn" else "interval"
+        exact = method == "junction-tree"
+        found = [by_nets(model, Options(time=t, net=net, exact=exact), progress) for t in times]
+    return [Estimate(float(d.values[1]), d.method, float(d.errors[1])) for d in found]
+
+
+def approximated(
+    model: FailureModel, times: Sequence[float], progress: Progress
+) -> list[Distribution]:
+    """By nets where they are good enough; else by the better of them and simulation."""
+    found = {time: _by_any_net(model, time, progress) for time in times}
+    rough = [t for t, net in found.items() if net is None or net.relative_error > _GOOD_ENOUGH]
+    if rough:
+        try:
+            samples = simulated(model, rough, progress)
+        except LimitError:
+            if None in found.values():
+                raise
+        else:
+            found |= {t: _better(found[t], s) for t, s in zip(rough, samples, strict=True)}
+    return [distribution for time in times if (distribution := found[time])]
+
+
+def simulated(
+    model: FailureModel, times: Sequence[float], progress: Progress
+) -> list[Distribution]:
+    progress("Simulating", None)
+    runs, work = _EFFORT * DEFAULT_RUNS, _EFFORT * DEFAULT_WORK
+    simulation = simulate(model, times, [model.top], runs=runs, work=work)
+    method = simulation.estimate(model.top).method
+    return [
+        Distribution(
+            counts / simulation.runs,
+            np.array([estimate_from(hits, simulation.runs, "").error for hits in counts.tolist()]),
+            method,
+        )
+        for counts in simulation.counts[model.top]
+    ]
+
+
+def _by_any_net(model: FailureModel, time: float, progress: Progress) -> Distribution | None:
+    kinds: list[NetKind] = ["2tbn"] if model.has_state else ["interval", "2tbn"]
+    for kind in kinds:
+        with suppress(LimitError):
+            return by_nets(model, Options(time=time, net=kind, effort=0), progress)
+    return None
+
+
+def _better(net: Distribution | None, sample: Distribution) -> Distribution:
+    """Where the two conflict, the simulation's error is the one that needs no assumption."""
+    if net is None or (abs(net.values - sample.values) > net.errors + sample.errors).any():
+        return sample
+    return min(net, sample, key=lambda distribution: distribution.errors.sum())
