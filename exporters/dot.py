@@ -6,11 +6,11 @@ import re
 import textwrap
 from collections.abc import Iterator, Mapping
 
+from faultnet.exporters.facts import facts_of
 from faultnet.model.elements import (
     BasicEvent,
     Component,
     Dependency,
-    DependencyKind,
     Element,
     Gate,
     GateKind,
@@ -20,19 +20,8 @@ from faultnet.model.elements import (
     StateEvent,
     TableGate,
 )
-from faultnet.model.expressions import TimeFunction
 from faultnet.model.graph import FailureModel
 from faultnet.model.influence import bearing_on
-from faultnet.model.laws import (
-    Erlang,
-    Exponential,
-    Fixed,
-    Law,
-    Lognormal,
-    PhaseType,
-    Scaled,
-    Weibull,
-)
 
 _LINE = 28  # Characters in a line of a label.
 _MAX_TEXT = 200  # Characters of one text; Graphviz refuses very long strings.
@@ -97,71 +86,11 @@ def _look(element: Element, top: str) -> str:
     if isinstance(element, BasicEvent) and (element.house or not element.law):
         shape = "house" if element.house else "diamond"
     name = "" if element.helper and not isinstance(element, BasicEvent) else element.name
-    label = _quoted(name, element.label, *_facts(element))
+    label = _quoted(name, element.label, *facts_of(element, digits=6))
     look = f'label={label}, shape={shape}, fillcolor="{"#f2f2f2" if element.helper else colour}"'
     if element.helper:
         look += f", tooltip={_quoted(element.name)}"
     return f"{look}, penwidth=2.5" if element.name == top else look
-
-
-def _facts(element: Element) -> list[str]:
-    match element:
-        case BasicEvent(house=True, law=Fixed(value)):
-            return ["true" if value else "false"]
-        case BasicEvent(law=law, dormancy=dormancy, repair_rate=repair):
-            asleep = f"dormancy {dormancy:g}" if dormancy != 1 else ""
-            return [_law(law), asleep, f"repair rate {repair:g}" if repair else ""]
-        case Gate():
-            return [_gate(element)]
-        case StateEvent():
-            return [f"is {' or '.join(element.failed_states)}"]
-        case TableGate():
-            return ["TABLE" if element.is_deterministic else "EMISSION", ", ".join(element.states)]
-        case Component():
-            return ["COMPONENT", ", ".join(element.states)]
-        case Dependency(kind=DependencyKind.PDEP_PERSISTENT):
-            return [element.kind.upper(), f"rates x {element.factor:g}"]
-        case Dependency(kind=kind):
-            certain = kind is DependencyKind.FDEP
-            return [kind.upper(), "" if certain else f"p = {element.probability:g}"]
-        case Restriction():
-            return [element.kind.upper()]
-        case RepairBox():
-            return [element.policy.upper(), f"repair rate {element.rate:g}" if element.rate else ""]
-    return []
-
-
-def _gate(gate: Gate) -> str:
-    if not gate.inputs:
-        return "ALWAYS" if gate.kind is GateKind.AND else "NEVER"
-    if gate.kind is GateKind.VOTE:
-        return f"{gate.minimum} OF {len(gate.inputs)}"
-    if gate.kind is GateKind.CARDINALITY:
-        return f"{gate.minimum} TO {gate.maximum} OF {len(gate.inputs)}"
-    if gate.kind in (GateKind.PAND, GateKind.POR) and gate.inclusive:
-        return f"{gate.kind.upper()} (inclusive)"
-    return gate.kind.upper()
-
-
-def _law(law: Law | None) -> str:
-    match law:
-        case Fixed(value):
-            return f"p = {value:g}"
-        case Exponential(rate):
-            return f"rate {rate:g}"
-        case Weibull(scale, shape, shift):
-            return f"Weibull({scale:g}, {shape:g})" + f" from {shift:g}" * (shift > 0)
-        case Lognormal(mu, sigma):
-            return f"lognormal, mu {mu:g}, sigma {sigma:g}"
-        case Erlang(rate, stages):
-            return f"Erlang, {stages} phases at {rate:g}"
-        case PhaseType(initial):
-            return f"phase-type, {len(initial)} phases"
-        case Scaled(factor, inner):
-            return f"with p = {factor:g}: {_law(inner)}"
-        case TimeFunction():
-            return f"function of time: {law.text}"
-    return "no data" if law is None else type(law).__name__
 
 
 def _edges(element: Element) -> Iterator[tuple[str, str, str]]:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 from faultnet.model.diagnostics import Diagnostic
+from faultnet.model.estimate import Estimate
 
 Verdict = Literal["agrees", "disagrees", "unverified"]
 
@@ -44,3 +46,5 @@ class CheckResult:
     discretisation_error: float | None = None
     """The net's probability less the reference, for a discretised net that is not wrong."""
     notices: tuple[Diagnostic, ...] = ()
+    references: Mapping[str, Estimate] = field(default_factory=dict, repr=False, compare=False)
+    """The reference of each event and gate that has one, under its name in the model."""

@@ -1,0 +1,93 @@
+"""An element's definition in a few words, for drawings and reports."""
+
+from __future__ import annotations
+
+from faultnet.model.elements import (
+    BasicEvent,
+    Component,
+    Dependency,
+    DependencyKind,
+    Element,
+    Gate,
+    GateKind,
+    RepairBox,
+    Restriction,
+    StateEvent,
+    TableGate,
+)
+from faultnet.model.expressions import TimeFunction
+from faultnet.model.laws import (
+    Erlang,
+    Exponential,
+    Fixed,
+    Law,
+    Lognormal,
+    PhaseType,
+    Scaled,
+    Weibull,
+)
+
+
+def facts_of(element: Element, digits: int) -> list[str]:
+    """Its kind and its data, but not its inputs. Some of the phrases are empty."""
+    g = f".{digits}g"
+    match element:
+        case BasicEvent(house=True, law=Fixed(value)):
+            return ["true" if value else "false"]
+        case BasicEvent(law=law, dormancy=dormancy, repair_rate=repair):
+            asleep = f"dormancy {dormancy:{g}}" if dormancy != 1 else ""
+            return [_law(law, g), asleep, f"repair rate {repair:{g}}" if repair else ""]
+        case Gate():
+            return [_gate(element)]
+        case StateEvent():
+            return [f"is {' or '.join(element.failed_states)}"]
+        case TableGate():
+            return ["TABLE" if element.is_deterministic else "EMISSION", ", ".join(element.states)]
+        case Component():
+            return ["COMPONENT", ", ".join(element.states)]
+        case Dependency(kind=DependencyKind.PDEP_PERSISTENT):
+            return [element.kind.upper(), f"rates x {element.factor:{g}}"]
+        case Dependency(kind=kind):
+            certain = kind is DependencyKind.FDEP
+            return [kind.upper(), "" if certain else f"p = {element.probability:{g}}"]
+        case Restriction():
+            return [element.kind.upper()]
+        case RepairBox():
+            return [
+                element.policy.upper(),
+                f"repair rate {element.rate:{g}}" if element.rate else "",
+            ]
+    return []
+
+
+def _gate(gate: Gate) -> str:
+    if not gate.inputs:
+        return "ALWAYS" if gate.kind is GateKind.AND else "NEVER"
+    if gate.kind is GateKind.VOTE:
+        return f"{gate.minimum} OF {len(gate.inputs)}"
+    if gate.kind is GateKind.CARDINALITY:
+        return f"{gate.minimum} TO {gate.maximum} OF {len(gate.inputs)}"
+    if gate.kind in (GateKind.PAND, GateKind.POR) and gate.inclusive:
+        return f"{gate.kind.upper()} (inclusive)"
+    return gate.kind.upper()
+
+
+def _law(law: Law | None, g: str) -> str:
+    match law:
+        case Fixed(value):
+            return f"p = {value:{g}}"
+        case Exponential(rate):
+            return f"rate {rate:{g}}"
+        case Weibull(scale, shape, shift):
+            return f"Weibull({scale:{g}}, {shape:{g}})" + f" from {shift:{g}}" * (shift > 0)
+        case Lognormal(mu, sigma):
+            return f"lognormal, mu {mu:{g}}, sigma {sigma:{g}}"
+        case Erlang(rate, stages):
+            return f"Erlang, {stages} phases at {rate:{g}}"
+        case PhaseType(initial):
+            return f"phase-type, {len(initial)} phases"
+        case Scaled(factor, inner):
+            return f"with p = {factor:{g}}: {_law(inner, g)}"
+        case TimeFunction():
+            return f"function of time: {law.text}"
+    return "no data" if law is None else type(law).__name__
