@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from faultnet.importers.completion import complete
-from faultnet.importers.formats import FORMATS, InputFormat, detect, format_named
+from faultnet.importers.formats import FORMATS, InputFormat, detect, format_named, is_side_file
 from faultnet.importers.request import Request
 from faultnet.importers.source import Source
 from faultnet.model.diagnostics import InputError, Position
@@ -46,6 +46,10 @@ def import_model(
         raise InputError("no input file was given")
     request = request or Request()
     entry = format_named(format_name) if format_name else _common_format(sources)
+    if entry.takes_side_files:
+        sources = sorted(sources, key=is_side_file)
+        if is_side_file(sources[0]):
+            raise InputError("this is a side file", sources[0].at(), "name its model too")
     model = entry.read(sources, request)
     model.name = model.name or Path(sources[0].name).stem.strip("<>")
     given = (source.record for source in sources)
@@ -55,6 +59,9 @@ def import_model(
 
 
 def _common_format(sources: Sequence[Source]) -> InputFormat:
+    models = [source for source in sources if not is_side_file(source)]
+    if models and detect(models[0]).takes_side_files:
+        sources = models
     first = detect(sources[0])
     for source in sources[1:]:
         if (other := detect(source)) is not first:

@@ -1,4 +1,4 @@
-"""Tables as people and spreadsheets save them: any separator, a title, blank rows, decimal commas."""
+"""Tables as people and spreadsheets save them: any separator, a title, decimal commas."""
 
 from __future__ import annotations
 

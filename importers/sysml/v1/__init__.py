@@ -1,0 +1,1 @@
+"""Fault trees in SysML v1, drawn with the RAAML profile."""

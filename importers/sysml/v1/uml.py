@@ -1,0 +1,203 @@
+"""A UML model with the RAAML profile: parts and connectors, or classes and dependencies."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+
+from faultnet.importers.sysml.tree import GATES, LEAVES, Shape, Symbol
+from faultnet.importers.sysml.v1.documents import Documents, name_of, number, type_of
+from faultnet.importers.sysml.v1.raaml import Link, join, shape_named
+from faultnet.importers.xml import Node
+from faultnet.model.diagnostics import InputError, Log, listing
+from faultnet.model.laws import Exponential, Fixed
+from faultnet.model.traversal import postorder
+
+_DEPENDENCIES = ("Dependency", "Usage", "Abstraction", "Realization")
+_BASES = ("base_Class", "base_Property", "base_Element", "base_NamedElement", "base_Classifier")
+_LIBRARY_MARKS = {"FTAElement", "FTATree", "BasicEvent", "TopEvent"}
+
+
+def symbols_of(documents: Documents, log: Log) -> list[Symbol]:
+    return _Model(documents, log).symbols()
+
+
+class _Model:
+    def __init__(self, documents: Documents, log: Log) -> None:
+        self._documents, self._log = documents, log
+        self._applied: dict[Node, list[Node]] = defaultdict(list)
+        for node in documents.nodes:
+            for base in (b for feature in _BASES for b in documents.referred(node, feature)):
+                self._applied[base].append(node)
+        classes = [n for n in documents.nodes if type_of(n) == "Class" and name_of(n)]
+        named = {name_of(node) for node in classes}
+        # The library's own classes are types. Their default probability of 0 is no data.
+        self._library = {n for n in classes if named >= _LIBRARY_MARKS and self._is_library(n)}
+        self._slots = {
+            classifier
+            for node in documents.nodes
+            if any(child.name == "slot" for child in node.children)
+            for classifier in documents.referred(node, "classifier")
+        }
+
+    def _is_library(self, node: Node) -> bool:
+        name = name_of(node)
+        return bool(shape_named(name)) or name in ("FTAElement", "FTATree", "Event", "Gate")
+
+    def _lineage(self, node: Node) -> list[Node]:
+        """The element, its type and their generals, the most specific first."""
+
+        def generals(element: Node) -> list[Node]:
+            referred = self._documents.referred
+            links = (child for child in element.children if child.name == "generalization")
+            return [*referred(element, "type"), *(g for k in links for g in referred(k, "general"))]
+
+        return postorder([node], generals)[::-1]
+
+    def _shape(self, node: Node) -> Shape | None:
+        for element in self._lineage(node):
+            names = [application.name for application in self._applied.get(element, ())]
+            names += [name_of(element)] if element in self._library else _external_types(element)
+            if shape := next(filter(None, map(shape_named, names)), None):
+                return shape
+        return None
+
+    def symbols(self) -> list[Symbol]:
+        nodes, parents = self._documents.nodes, self._documents.parents
+        pairs = [(node, ends) for node in nodes if (ends := self._ends(node))]
+        linked = {end for _, ends in pairs for end in ends}
+        parts = [n for n in nodes if n.name == "ownedAttribute" and parents[n] not in self._library]
+        types = {t for part in parts for t in self._lineage(part)[1:]}
+        classes = [n for n in nodes if type_of(n) == "Class" and n not in self._library]
+        elements = {*parts, *(c for c in classes if c in linked or c not in types)}
+        symbols = {
+            node: self._symbol(node, shape)
+            for node in nodes
+            if node in elements and (shape := self._shape(node))
+        }
+        join([link for node, ends in pairs for link in self._links(node, ends, symbols)], self._log)
+        self._join_transfers(symbols)
+        self._warn_of_shared_types(symbols)
+        return list(symbols.values())
+
+    def _ends(self, node: Node) -> list[Node | None]:
+        """What a connector or a dependency joins, the client first; None for what is missing."""
+        documents = self._documents
+        if node.name == "ownedConnector":
+            ends = (child for child in node.children if child.name == "end")
+            keys = [
+                key
+                for end in ends
+                for key in (documents.keys(end, "partWithPort") or documents.keys(end, "role"))
+            ]
+        elif type_of(node) in _DEPENDENCIES:
+            keys = [*documents.keys(node, "client"), *documents.keys(node, "supplier")]
+        else:
+            return []
+        return [documents.find(key, node) for key in keys]
+
+    def _links(
+        self, link: Node, ends: list[Node | None], symbols: dict[Node, Symbol]
+    ) -> list[Link]:
+        known = [symbols[end] for end in ends if end in symbols]
+        if len(known) == len(ends) == 2:
+            return [(known[0], known[1])] if known[0] is not known[1] else []
+        at_gate = any(symbol.shape in GATES for symbol in known)
+        if at_gate or len(known) > 1 or (known and None in ends):
+            others = ["(missing)" if e is None else name_of(e) for e in ends if e not in symbols]
+            problem = f"also joins {listing(others)}" if others else f"has {len(ends)} ends"
+            hint = "a link joins two events or gates; if a type is in a library, name that file too"
+            self._log.error(f"this link at '{known[0].name}' {problem}", link.position, hint)
+        return []
+
+    def _symbol(self, node: Node, shape: Shape) -> Symbol:
+        own = [element for element in self._lineage(node) if element not in self._library]
+        names = [name for element in own[:2] if (name := name_of(element))]
+        symbol = Symbol(names[0] if names else "", shape, node.position, aliases=tuple(names[1:]))
+        try:
+            probability = self._value(own, "probability", symbol)
+            rate = self._value(own, "failureRate", symbol)
+            symbol.threshold = self._value(own, "m", symbol)
+            if probability is not None:
+                symbol.law = Fixed(probability)
+            elif rate is not None:
+                symbol.law = Exponential(rate)
+            self._refuse_multiplicity(node, symbol)
+        except InputError as error:
+            symbol.fault = error
+        has_own_value = any(child.name == "defaultValue" for child in node.children)
+        if symbol.law and (has_own_value or not self._slots.isdisjoint(own)):
+            symbol.law = None
+            message = f"'{symbol.name}' has values in an instance, so its type's are not used"
+            self._log.warn(message, node.position, "give its probability in a side file")
+        return symbol
+
+    def _refuse_multiplicity(self, node: Node, symbol: Symbol) -> None:
+        for bound in (child for child in node.children if child.name == "upperValue"):
+            if bound.value("value") != "1":
+                message = f"'{symbol.name}' has a multiplicity, which is not read"
+                raise InputError(message, bound.position, "draw each event by itself")
+
+    def _value(self, lineage: list[Node], name: str, symbol: Symbol) -> float | None:
+        """From a stereotype's tag or an attribute's default, whichever is more specific."""
+        what = f"the {name} of '{symbol.name}'"
+        for element in lineage:
+            for application in self._applied.get(element, ()):
+                if text := application.value(name):
+                    return number(text, what, application)
+            for attribute in element.children:
+                if attribute.name == "ownedAttribute" and self._is_called(attribute, name):
+                    for default in (c for c in attribute.children if c.name == "defaultValue"):
+                        return self._default(default, what)
+        return None
+
+    def _is_called(self, attribute: Node, name: str) -> bool:
+        redefined = self._documents.referred(attribute, "redefinedProperty")
+        return name in map(name_of, (attribute, *redefined))
+
+    def _default(self, default: Node, what: str) -> float:
+        literals = [name_of(node) for node in self._documents.referred(default, "instance")]
+        if literals in (["OCCURS"], ["NOT_OCCURS"]):
+            return float(literals == ["OCCURS"])
+        bodies = (child.text or "" for child in default.children if child.name in ("body", "value"))
+        text = default.value("value") or default.value("body") or "".join(bodies).strip()
+        # XMI leaves out a literal's value where it is 0.
+        is_zero = not text and type_of(default) in ("LiteralReal", "LiteralInteger")
+        return 0.0 if is_zero else number(text, what, default)
+
+    def _join_transfers(self, symbols: dict[Node, Symbol]) -> None:
+        """A transfer whose type is another tree continues at the top of that tree."""
+        fed = {below for symbol in symbols.values() for below in symbol.inputs}
+        roots = [(n, s) for n, s in symbols.items() if s.inputs and s not in fed]
+        tops: dict[Node, list[Symbol]] = defaultdict(list)
+        for node, symbol in roots:
+            tops[self._documents.parents[node]].append(symbol)
+        for node, symbol in symbols.items():
+            if symbol.shape is Shape.TRANSFER_IN and not symbol.inputs:
+                symbol.inputs = [top for tree in self._lineage(node)[1:] for top in tops[tree]]
+
+    def _warn_of_shared_types(self, symbols: dict[Node, Symbol]) -> None:
+        parts: dict[Node, list[Symbol]] = defaultdict(list)
+        for node, symbol in symbols.items():
+            for kind in self._documents.referred(node, "type") if symbol.shape in LEAVES else ():
+                if kind not in self._library:
+                    parts[kind].append(symbol)
+        for kind, events in parts.items():
+            if len(events) > 1:
+                message = f"{len(events)} parts have the type '{name_of(kind)}'"
+                hint = "if they are one event, connect one part in each place"
+                self._log.warn(f"{message}, and are independent events", kind.position, hint)
+
+
+def _external_types(element: Node) -> list[str]:
+    """The names that references to a library give away, in a fragment or a `referentPath`."""
+    links = (child for child in element.children if child.name == "generalization")
+    references = [
+        c for holder in (element, *links) for c in holder.children if c.name in ("type", "general")
+    ]
+    texts = (
+        node.value("referentPath") or node.value("href").rpartition("#")[2]
+        for reference in references
+        for node in reference.descendants()
+    )
+    return [re.split(r"::|[.-]", text)[-1] for text in texts if not text.startswith("_")]

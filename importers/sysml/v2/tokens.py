@@ -1,0 +1,92 @@
+"""The words and signs of SysML v2 text."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple, cast
+
+from faultnet.model.diagnostics import InputError, Position
+
+Kind = Literal["word", "quoted", "string", "number", "comment", "sign", "end"]
+
+_TOKEN = re.compile(
+    r"""(?P<blank>\s+|//\*.*?\*/|//[^\n]*)
+    |(?P<comment>/\*.*?\*/)
+    |(?P<word>[^\W\d]\w*)
+    |(?P<number>(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    |(?P<quoted>'(?:[^'\\\n]|\\.)*+')
+    |(?P<string>"(?:[^"\\]|\\.)*+")
+    |(?P<open>/\*|["'])
+    |(?P<sign>::>|:>>|:>|::|:=|\.\.|\*\*|->|=>|[=!<>]=+|.)""",
+    re.VERBOSE | re.DOTALL,
+)
+_ESCAPES = {"n": "\n", "t": "\t", "r": "\r", "b": "\b", "f": "\f"}
+
+
+class Token(NamedTuple):
+    kind: Kind
+    text: str
+    """Without quotes or comment marks."""
+    position: Position
+
+    @property
+    def symbol(self) -> str:
+        """The text if it can be a keyword or a sign, which what is in quotes cannot."""
+        return self.text if self.kind in ("word", "sign") else ""
+
+
+def tokens_of(text: str, file: str) -> Iterator[Token]:
+    line, line_start = 1, 0
+    for match in _TOKEN.finditer(text):
+        kind, written = match.lastgroup, match[0]
+        if kind != "blank":
+            position = Position(file, line, match.start() - line_start + 1)
+            if kind == "open":
+                raise InputError(f"this {written} is never closed", position)
+            yield Token(cast("Kind", kind), _content(kind, written), position)
+        if "\n" in written:
+            line += written.count("\n")
+            line_start = match.start() + written.rindex("\n") + 1
+
+
+def _content(kind: str | None, written: str) -> str:
+    if kind in ("quoted", "string"):
+        return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), written[1:-1])
+    if kind == "comment":
+        return " ".join(word for word in written[2:-2].split() if word != "*")
+    return written
+
+
+class Cursor:
+    """Reads a run of tokens. Past the last one it gives a token of the kind "end"."""
+
+    def __init__(self, tokens: Sequence[Token]) -> None:
+        self.tokens = tokens
+        self.index = 0
+        self._end = Token("end", "", tokens[-1].position)
+
+    def __bool__(self) -> bool:
+        return self.index < len(self.tokens)
+
+    def peek(self, ahead: int = 0) -> Token:
+        index = self.index + ahead
+        return self.tokens[index] if index < len(self.tokens) else self._end
+
+    def next(self) -> Token:
+        token = self.peek()
+        self.index += 1
+        return token
+
+    def take(self, *symbols: str) -> str:
+        """Pass the next token and give it, if it is one of `symbols`."""
+        return self.next().text if self.peek().symbol in symbols else ""
+
+    def bracketed(self) -> list[Token]:
+        """Pass the square brackets that open here, and give what is in them."""
+        start, depth = self.index, 0
+        while self:
+            depth += {"[": 1, "]": -1}.get(self.next().symbol, 0)
+            if not depth:
+                break
+        return list(self.tokens[start + 1 : self.index - 1])

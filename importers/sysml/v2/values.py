@@ -1,0 +1,228 @@
+"""The values of attributes: literals, arithmetic on other attributes, and units of time."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable
+from typing import TypeAlias
+
+from faultnet.importers.request import Overrides
+from faultnet.importers.sysml.v2.instances import Instance, Instances
+from faultnet.importers.sysml.v2.parser import read_chain
+from faultnet.importers.sysml.v2.syntax import Chain, Declaration
+from faultnet.importers.sysml.v2.tokens import Cursor, Token
+from faultnet.model.diagnostics import InputError, Log
+
+Value: TypeAlias = float | Token | tuple["Value", ...]
+"""A number (true is 1), a string with its place, or a sequence."""
+
+_HOURS = {"ms": 1 / 3.6e6, "s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "yr": 8760.0}
+_HOURS |= {"second": 1 / 3600, "minute": 1 / 60, "hour": 1.0, "hr": 1.0, "day": 24.0}
+_HOURS |= {"year": 8760.0, "Hz": 3600.0, "FIT": 1e-9}
+_OPERATORS: dict[str, tuple[int, Callable[[float, float], float]]] = {
+    "+": (1, operator.add),
+    "-": (1, operator.sub),
+    "*": (2, operator.mul),
+    "/": (2, operator.truediv),
+    "^": (3, math.pow),
+    "**": (3, math.pow),
+}
+
+
+class Values:
+    """Every method raises InputError for a value that it cannot work out."""
+
+    def __init__(self, instances: Instances, overrides: Overrides, log: Log) -> None:
+        self._instances = instances
+        self._overrides = overrides
+        self._log = log
+        self._known: dict[Instance, Value | None] = {}
+        self._bound: dict[Instance, set[Instance]] = {}
+        self._noticed_units = False
+
+    def attribute(self, owner: Instance, *names: str) -> Instance | None:
+        """The first of these attributes that is given a value."""
+        found = (i for name in names for i in self._instances.child(owner, name) or ())
+        return next((i for i in found if self._definition(i) or self._is_bound(i)), None)
+
+    def number(self, owner: Instance, *names: str) -> float | None:
+        if (attribute := self.attribute(owner, *names)) is None:
+            return None
+        if not isinstance(value := self._of(attribute), float):
+            raise InputError(f"{attribute} must be a number", attribute.position)
+        return value
+
+    def strings(self, owner: Instance, name: str) -> list[Token]:
+        if (attribute := self.attribute(owner, name)) is None:
+            return []
+        value = self._of(attribute)
+        items = (value,) if isinstance(value, Token | float) else value
+        strings = [item for item in items if isinstance(item, Token)]
+        if len(strings) < len(items):
+            raise InputError(f"{attribute} must be text in double quotes", attribute.position)
+        return strings
+
+    def string(self, owner: Instance, name: str) -> Token | None:
+        strings = self.strings(owner, name)
+        if len(strings) > 1:
+            raise InputError(f"'{name}' must be one string", strings[1].position)
+        return strings[0] if strings else None
+
+    def literal(self, owner: Instance, name: str) -> str:
+        """The last word of a value such as `Kind::andGate`, whose enumeration may be absent."""
+        attribute = self.attribute(owner, name)
+        if not (usage := attribute and self._definition(attribute)):
+            return ""
+        cursor = Cursor(usage.value)
+        chain = read_chain(cursor)
+        return chain.last if chain and not cursor else " ".join(t.text for t in usage.value)
+
+    def _definition(self, attribute: Instance) -> Declaration | None:
+        """The usage whose value holds: the one that no other with a value redefines."""
+        lineage = self._instances.names.lineage
+        given = [usage for usage in attribute.feature.usages if usage.value]
+        for other in given[1:]:
+            differs = [t.text for t in other.value] != [t.text for t in given[0].value]
+            if differs and other not in lineage(given[0]):
+                message = f"{attribute} inherits two values, from here and from {other.position}"
+                raise InputError(message, given[0].position, "redefine it with one of them")
+        return given[0] if given else None
+
+    def _of(self, attribute: Instance) -> Value:
+        if attribute not in self._known:
+            self._known[attribute] = None
+            try:
+                self._known[attribute] = self._work_out(attribute)
+            except InputError:
+                del self._known[attribute]
+                raise
+        if (value := self._known[attribute]) is None:
+            raise InputError(f"the value of {attribute} depends on itself", attribute.position)
+        return value
+
+    def _work_out(self, attribute: Instance) -> Value:
+        usage = self._definition(attribute)
+        owner = (usage or attribute.usage).owner
+        by_type = f"{owner.name}.{attribute.path[-1]}" if owner and owner.is_definition else None
+        chosen = [self._overrides.take(name) for name in (attribute.name, by_type) if name]
+        if (value := next((v for v in chosen if v is not None), None)) is not None:
+            return value
+        if (usage is None or "default" in usage.modifiers) and self._is_bound(attribute):
+            message = f"{attribute} gets its value from a binding, which is not followed"
+            raise InputError(message, attribute.position, "redefine it with = instead")
+        if usage is None:
+            hint = f"give it one, or use --set {attribute.name}=VALUE"
+            raise InputError(f"{attribute} has no value", attribute.position, hint)
+        if usage.unread:
+            raise not_understood(usage)
+        return _Expression(usage.value, lambda c: self._named(c, usage, attribute), self).whole()
+
+    def _named(self, chain: Chain, usage: Declaration, attribute: Instance) -> Value:
+        found = self._instances.resolve(chain, usage, attribute.parent or attribute)
+        if len(found) != 1:
+            raise InputError(f"'{chain}' stands for {len(found)} values", chain.position)
+        return self._of(found[0])
+
+    def _is_bound(self, attribute: Instance) -> bool:
+        return any(attribute in self._bindings(outer) for outer in attribute.ancestry()[1:])
+
+    def _bindings(self, owner: Instance) -> set[Instance]:
+        if owner not in self._bound:
+            bound = self._bound[owner] = set()
+            for feature in self._instances.layout(owner).features:
+                for end in feature.usages[0].ends if feature.kind == "binding" else ():
+                    if end.target and self._instances.names.candidates(end.target, end.owner):
+                        bound.update(self._instances.resolve(end.target, end, owner))
+        return self._bound[owner]
+
+    def hours(self, unit: Chain) -> float:
+        name = unit.last.removesuffix("⁻¹")
+        if name not in _HOURS:
+            hint = f"the units are {', '.join(_HOURS)}"
+            raise InputError(f"'{unit}' is not a known unit of time", unit.position, hint)
+        if not self._noticed_units:
+            self._noticed_units = True
+            message = "values with a unit are converted to hours, so all others must be in hours"
+            self._log.notice(message, unit.position)
+        return _HOURS[name] if name == unit.last else 1 / _HOURS[name]
+
+
+def not_understood(declaration: Declaration) -> InputError:
+    assert declaration.stop
+    message = f"this statement is not understood from '{declaration.stop.text}' on"
+    hint = "it may bear on failure, so it cannot be passed over; is a ; missing?"
+    return InputError(message, declaration.stop.position, hint)
+
+
+class _Expression:
+    def __init__(self, tokens: list[Token], named: Callable[[Chain], Value], units: Values) -> None:
+        self._cursor = Cursor(tokens)
+        self._named = named
+        self._units = units
+
+    def whole(self) -> Value:
+        value = self._binary(1)
+        if self._cursor:
+            raise self._refusal(self._cursor.peek())
+        if isinstance(value, float) and not math.isfinite(value):
+            raise InputError("this value is not a finite number", self._cursor.tokens[0].position)
+        return value
+
+    def _refusal(self, token: Token) -> InputError:
+        hint = "a value may use numbers, strings, other attributes, + - * / ^ and units of time"
+        at = f"'{token.text}'" if token.text else "its end"
+        return InputError(f"this value cannot be worked out at {at}", token.position, hint)
+
+    def _binary(self, lowest: int) -> Value:
+        left = self._primary()
+        while (sign := self._cursor.peek()).symbol in _OPERATORS:
+            precedence, apply = _OPERATORS[sign.text]
+            if precedence < lowest:
+                break
+            self._cursor.next()
+            right = self._binary(min(precedence + 1, 3))
+            if sign.text == "+" and isinstance(left, Token) and isinstance(right, Token):
+                left = left._replace(text=left.text + right.text)
+                continue
+            try:
+                left = apply(self._number(left, sign), self._number(right, sign))
+            except (ArithmeticError, ValueError) as error:
+                raise InputError(f"this {sign.text} has no finite result", sign.position) from error
+        return left
+
+    def _number(self, value: Value, sign: Token) -> float:
+        if not isinstance(value, float):
+            raise self._refusal(sign)
+        return value
+
+    def _primary(self) -> Value:
+        cursor = self._cursor
+        token = cursor.peek()
+        if cursor.take("-", "+"):
+            # In SysML a sign binds more tightly than a power.
+            return self._number(self._primary(), token) * (-1 if token.text == "-" else 1)
+        value = self._atom()
+        if (bracket := cursor.peek()).symbol == "[":
+            if not (unit := cursor.bracketed()):
+                raise self._refusal(bracket)
+            factor = _Expression(unit, self._units.hours, self._units).whole()
+            return self._number(value, bracket) * self._number(factor, bracket)
+        return value
+
+    def _atom(self) -> Value:
+        cursor = self._cursor
+        token = cursor.peek()
+        if token.kind in ("number", "string"):
+            return float(cursor.next().text) if token.kind == "number" else cursor.next()
+        if flag := cursor.take("true", "false"):
+            return float(flag == "true")
+        if cursor.take("("):
+            items = [self._binary(1)]
+            while cursor.take(","):
+                items.append(self._binary(1))
+            if cursor.take(")"):
+                return items[0] if len(items) == 1 else tuple(items)
+        elif (chain := read_chain(cursor)) and cursor.peek().symbol != "(":
+            return self._named(chain)
+        raise self._refusal(cursor.peek())
