@@ -16,7 +16,7 @@ from faultnet.importers.request import Overrides, Request
 from faultnet.model.diagnostics import InputError
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network
-from faultnet.model.options import NetKind, Options, Ties
+from faultnet.model.options import Keep, NetKind, Options, Ties
 from faultnet.model.results import CheckResult
 
 PathLike = str | os.PathLike[str]
@@ -34,6 +34,7 @@ class NetOptions(TypedDict, total=False):
     exact: bool
     unroll: bool
     effort: int
+    keep: Keep
     tolerance: float | None
 
 
@@ -41,7 +42,8 @@ def load(
     files: PathLike | Iterable[PathLike],
     *more_files: PathLike,
     format: str | None = None,
-    top: str | None = None,
+    top: str | Iterable[str] | None = None,
+    all_tops: bool = False,
     root: str | None = None,
     values: Mapping[str, float | bool | str] | None = None,
     default_probability: float | None = None,
@@ -50,12 +52,15 @@ def load(
 ) -> FailureModel:
     """Read files or folders as one model. `format` is --from, and `values` is --set.
 
-    With `needs_data` false, events may lack a probability, as for a drawing. Raises InputError
-    with every error in the files.
+    `top` is one name or several. With `needs_data` false, events may lack a probability, as for a
+    drawing. Raises InputError with every error in the files.
     """
     paths = [files] if isinstance(files, str | os.PathLike) else list(files)
+    tops = [top] if isinstance(top, str) else list(top or ())
     request = Request(
-        top=top,
+        top=tops[0] if tops else None,
+        other_tops=tuple(tops[1:]),
+        all_tops=all_tops,
         root=root,
         overrides=Overrides(values),
         default_probability=default_probability,

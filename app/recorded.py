@@ -26,6 +26,7 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "exact": _flag,
     "unroll": _flag,
     "effort": int,
+    "keep": str,
 }
 
 

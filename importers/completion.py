@@ -1,4 +1,4 @@
-"""What is done to every imported model: the user's options applied, the top chosen, validation."""
+"""What is done to every imported model: the user's options applied, the tops chosen, validation."""
 
 from __future__ import annotations
 
@@ -19,10 +19,10 @@ def complete(model: FailureModel, request: Request) -> None:
     detach_constraints(model)
     _apply_overrides(model, request)
     check_definitions(model)
-    _choose_top(model, request.top)
+    _choose_tops(model, request)
     # Without a sound graph nothing can be pruned, so every event is held to need data.
-    sound = check_references(model) and model.top in model
-    relevant = bearing_on(model, [model.top]) if sound else model
+    sound = check_references(model) and all(top in model for top in model.tops)
+    relevant = bearing_on(model, model.tops) if sound else model
     if sound or model.top:
         _fill_missing_data(model, relevant, request)
     if sound:
@@ -55,23 +55,37 @@ def _apply_overrides(model: FailureModel, request: Request) -> None:
             model.put(replace(event, law=Fixed(value)))
 
 
-def _choose_top(model: FailureModel, wanted: str | None) -> None:
-    if wanted is not None:
-        model.top = _resolve(model, wanted)
-    elif not model.top:
-        candidates = model.candidates or _unused_gates(model)
-        if len(candidates) == 1:
-            model.top = candidates[0]
-        elif candidates:
-            message = f"there are {len(candidates)} top events: {listing(candidates, None)}"
-            model.log.error(message, _file(model), "choose one with --top")
-        elif not model.log.errors and check_references(model):
-            model.log.error("the model has no top event", _file(model), "name one with --top")
-    if model.top and model.top not in model:
-        hint = did_you_mean(model.top, [*model.elements, *model.aliases])
-        model.log.error(f"the top event '{model.top}' is not defined", _file(model), hint)
-    elif model.top and not is_event(top := model[model.top]):
-        model.log.error(f"'{top.name}' is not an event, so it cannot be the top", top.position)
+def _choose_tops(model: FailureModel, request: Request) -> None:
+    declared = list(model.tops) if model.top else []
+    tops = [_top_named(model, name) for name in request.tops]
+    if request.all_tops:
+        tops += [*declared, *(model.candidates or _unused_gates(model))]
+    tops = list(dict.fromkeys(tops or declared or _only_candidate(model)))
+    if tops:
+        model.top, model.other_tops = tops[0], tuple(tops[1:])
+    for name in tops:
+        if name not in model:
+            hint = did_you_mean(name, [*model.elements, *model.aliases])
+            model.log.error(f"the top event '{name}' is not defined", _file(model), hint)
+        elif not is_event(top := model[name]):
+            model.log.error(f"'{name}' is not an event, so it cannot be the top", top.position)
+
+
+def _top_named(model: FailureModel, name: str) -> str:
+    """A multi-state variable's name may be an alias of the event that it has failed."""
+    return name if name in model and is_event(model[name]) else model.aliases.get(name, name)
+
+
+def _only_candidate(model: FailureModel) -> list[str]:
+    candidates = model.candidates or _unused_gates(model)
+    if len(candidates) == 1:
+        return candidates
+    if candidates:
+        message = f"there are {len(candidates)} top events: {listing(candidates, None)}"
+        model.log.error(message, _file(model), "choose one with --top, or all with --all-tops")
+    elif not model.log.errors and check_references(model):
+        model.log.error("the model has no top event", _file(model), "name one with --top")
+    return []
 
 
 def _unused_gates(model: FailureModel) -> list[str]:

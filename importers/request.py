@@ -40,9 +40,17 @@ def _number(name: str, value: float | bool | str) -> float:
 @dataclass(frozen=True, kw_only=True)
 class Request:
     top: str | None = None
+    other_tops: tuple[str, ...] = ()
+    """Where --top is repeated."""
+    all_tops: bool = False
     root: str | None = None
     overrides: Overrides = field(default_factory=Overrides)
     default_probability: float | None = None
     as_rates: bool = False
     needs_data: bool = True
     """False where only the logic is wanted, as for a drawing."""
+
+    @property
+    def tops(self) -> tuple[str, ...]:
+        """Those that the user named, as the user spelt them."""
+        return () if self.top is None else (self.top, *self.other_tops)

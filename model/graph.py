@@ -36,6 +36,8 @@ class FailureModel:
 
     elements: dict[str, Element] = field(default_factory=dict)
     top: str = ""
+    other_tops: tuple[str, ...] = ()
+    """The tops after the first, where several were chosen."""
     mission_time: float | None = None
     """The file's own, if it has one."""
     default_time: float = 8760.0
@@ -58,6 +60,10 @@ class FailureModel:
 
     def __contains__(self, name: str) -> bool:
         return name in self.elements
+
+    @property
+    def tops(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([self.top, *self.other_tops]))
 
     def add(self, element: Element) -> str:
         """Define an element and return its name. A second definition is logged as an error."""
@@ -86,6 +92,11 @@ class FailureModel:
     def with_elements(self, elements: Iterable[Element]) -> FailureModel:
         """A copy that holds `elements` instead. Passes use it to leave their input alone."""
         return replace(self, elements={e.name: e for e in elements}, log=Log(self.log))
+
+    def with_tops(self, tops: Iterable[str]) -> FailureModel:
+        """A copy with the same elements and these tops, each once."""
+        top, *others = dict.fromkeys(tops)
+        return replace(self.copy(), top=top, other_tops=tuple(others))
 
     def copy(self) -> FailureModel:
         return self.with_elements(self.elements.values())

@@ -17,6 +17,7 @@ _FIRST_LINE = "written by faultnet"
 _COMMENT = re.compile(r"\s*(?://|%|<!--) (.*?)(?: -->)?\s*")
 _START = re.compile(rf"^[ \t]*(?://|%|<!--) {_FIRST_LINE}\b.*\n", re.MULTILINE)
 _HASH = " sha256 "
+_OTHER_TOP = "other top event"
 _OPTION = "option "
 # XML comments cannot hold '--', and pgmpy looks for NET's keywords in comments too.
 _UNSAFE = re.compile(r"[^\w .,:=+@~-]|-(?=-)|^ | $|(?<=node) |(?<=data)[ =]", re.ASCII)
@@ -42,12 +43,13 @@ _FIELDS: dict[str, tuple[str, Callable[[str], Any]]] = {
 
 @dataclass(frozen=True, kw_only=True)
 class Header:
-    """The fields are those of Network, but for `top` and `top_event`."""
+    """The fields are those of Network, but for those of the tops."""
 
     top: str
     """The top event's node, under its name in the file."""
     top_event: str
     """The top event, under its name in the model."""
+    other_top_events: tuple[str, ...] = ()
     measure: str
     time: float
     kind: str
@@ -75,6 +77,7 @@ def header_lines(network: Network, top: str | None = None) -> list[str]:
         for source in network.sources
     ]
     entries += [(key, values[name]) for key, (name, _) in _FIELDS.items()]
+    entries += [(_OTHER_TOP, network.nodes[name].label) for name in network.other_tops]
     entries += [(_OPTION + flag.lstrip("-"), value) for flag, value in network.settings.items()]
     lines = [
         f"{key}: {_escaped(str(value))}".strip() for key, value in entries if value is not None
@@ -87,7 +90,7 @@ def parse_header(text: str) -> Header | None:
     if not (start := _START.search(text)):
         return None
     fields: dict[str, Any] = {}
-    sources = []
+    sources, others = [], []
     settings = {}
     try:
         for line in re.compile(".*\n").finditer(text, start.end()):
@@ -98,12 +101,16 @@ def parse_header(text: str) -> Header | None:
             if key == "source":
                 name, _, sha256 = value.rpartition(_HASH)
                 sources.append(SourceFile(name, sha256))
+            elif key == _OTHER_TOP:
+                others.append(value)
             elif key.startswith(_OPTION):
                 settings[f"--{key.removeprefix(_OPTION)}"] = value
             elif key in _FIELDS:
                 name, convert = _FIELDS[key]
                 fields[name] = convert(value)
-        return Header(**fields, sources=tuple(sources), settings=settings)
+        return Header(
+            **fields, other_top_events=tuple(others), sources=tuple(sources), settings=settings
+        )
     except (TypeError, ValueError):  # A field is missing, or is no number.
         return None
 

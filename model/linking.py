@@ -15,7 +15,7 @@ def detach_constraints(model: FailureModel) -> None:
     """
     if not model.all_of(Dependency) and not model.all_of(Restriction):
         return
-    used = {model.top, *(name for e in model.elements.values() for name in e.references)}
+    used = {*model.tops, *(name for e in model.elements.values() for name in e.references)}
     for seq in model.all_of(Restriction):
         if seq.kind is RestrictionKind.SEQ and seq.name in used:
             model.add(replace(seq, name=model.unused_name(f"{seq.name}_order"), helper=True))

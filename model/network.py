@@ -68,6 +68,8 @@ class Network:
     """By name, parents first. Names and states are legal in every format."""
     top: str
     """The top event's node. The event holds in every state but the first."""
+    other_tops: tuple[str, ...] = ()
+    """The nodes of the tops after the first."""
     time: float
     name: str = "faultnet"
     kind: Literal["static", "interval", "2tbn", "unrolled"] = "static"
@@ -85,6 +87,10 @@ class Network:
 
     def __repr__(self) -> str:
         return f"<Network {self.name!r}: {self.kind}, {len(self.nodes)} nodes, top {self.top!r}>"
+
+    @property
+    def tops(self) -> tuple[str, ...]:
+        return (self.top, *self.other_tops)
 
     @property
     def table_entries(self) -> int:

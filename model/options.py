@@ -11,6 +11,7 @@ from faultnet.model.graph import FailureModel
 
 NetKind = Literal["interval", "2tbn"]
 Ties = Literal["split", "whole"]
+Keep = Literal["all", "top"]
 
 DEFAULT_INTERVALS = 10
 DEFAULT_STEPS = 1000
@@ -29,6 +30,7 @@ class Options:
     exact: bool = False
     unroll: bool = False
     effort: int = 1
+    keep: Keep = "all"
     tolerance: float | None = None
 
     def __post_init__(self) -> None:
@@ -47,6 +49,8 @@ class Options:
             log.error(f"--net is '{self.net}', but must be interval or 2tbn")
         if self.ties not in ("split", "whole"):
             log.error(f"--ties is '{self.ties}', but must be split or whole")
+        if self.keep not in ("all", "top"):
+            log.error(f"--keep is '{self.keep}', but must be all or top")
         log.raise_errors()
 
 

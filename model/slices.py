@@ -95,6 +95,7 @@ def _first_slices(network: Network, steps: int) -> Network:
         network,
         nodes={node.name: node for node in nodes},
         top=slice_name(network.top, steps),
+        other_tops=tuple(slice_name(name, steps) for name in network.other_tops),
         kind="unrolled",
         steps=steps,
     )

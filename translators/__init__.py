@@ -16,18 +16,19 @@ from faultnet.translators.naming import with_safe_names
 
 
 def translate(model: FailureModel, options: Options | None = None) -> Network:
-    """The net of all that bears on the model's top. The model is left as it is."""
+    """The net of all that bears on the model's tops. The model is left as it is."""
     options = options or Options()
-    model = bearing_on(model, [model.top])
+    model = bearing_on(model, model.tops)
     if missing := [event for event in model.all_of(BasicEvent) if event.law is None]:
         names = listing((event.name for event in missing), None)
         raise InputError(f"no probability is given for {names}", missing[0].position)
     time = mission_time(model, options.time, model.log)
-    if _wants_two_slices(model, options):
-        return _two_slice(model, time, options)
-    if model.is_static and not options.timed:
+    stepped = _wants_two_slices(model, options)
+    if model.is_static and not options.timed and not stepped:
         return _static(model, time, options)
-    return _interval(model, time, options)
+    if options.keep == "top":
+        model.log.warn("--keep top does nothing to a net that is not static")
+    return (_two_slice if stepped else _interval)(model, time, options)
 
 
 def _wants_two_slices(model: FailureModel, options: Options) -> bool:
@@ -41,8 +42,8 @@ def _static(model: FailureModel, time: float, options: Options) -> Network:
     from faultnet.translators.static import add_static
 
     builder = NetBuilder(model)
-    add_static(builder, model, time, options.effort)
-    return _network(builder, time, options, {})
+    add_static(builder, model, time, options.effort, options.keep)
+    return _network(builder, time, options, {"--keep": "top"} if options.keep == "top" else {})
 
 
 def _interval(model: FailureModel, time: float, options: Options) -> Network:
@@ -89,7 +90,7 @@ def _network(
     builder: NetBuilder, time: float, options: Options, settings: dict[str, str]
 ) -> Network:
     model = builder.model
-    if options.exact and settings:
+    if options.exact and "--net" in settings:
         settings["--exact"] = ""
     if options.effort != Options().effort:
         settings["--effort"] = str(options.effort)
@@ -97,6 +98,7 @@ def _network(
     return Network(
         nodes=laid_out(nodes, names[model.top]),
         top=names[model.top],
+        other_tops=tuple(names[name] for name in model.tops[1:]),
         time=time,
         name=model.name or "faultnet",
         measure=model.measure,

@@ -26,13 +26,14 @@ def certain(outcomes: ArrayLike, size: int) -> Floats:
 
 
 class NetBuilder:
-    """A node named after one of the user's elements stands for it; any other is a helper."""
+    """A node named after a top or a user's element stands for it; any other is a helper."""
 
     def __init__(self, model: FailureModel, advice: str = "") -> None:
         self.model = model
         self.nodes: dict[str, Node] = {}
         self.advice = advice
         """The option that would help, should the net be past the limit."""
+        self._tops = set(model.tops)
         self._entries = 0
         self._numbers: dict[str, int] = {}
         self._promised: set[str] = set()
@@ -83,13 +84,14 @@ class NetBuilder:
         """Add a node and return its name. Nodes may come in any order."""
         assert name not in self.nodes, name
         element = self.model.elements.get(name)
+        is_named = element and (not element.helper or name in self._tops)
         node = Node(
             name,
             tuple(states),
             tuple(parents),
             table,
             step=step,
-            element=name if element and not element.helper else None,
+            element=name if is_named else None,
             description=description or (element.label if element else ""),
             path=element.path if element else (),
         )

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Literal
-
 import numpy as np
 
 from faultnet.model.elements import BINARY_STATES, BasicEvent
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Floats, Law
-from faultnet.translators.builder import NetBuilder
+from faultnet.model.options import Keep
+from faultnet.translators.builder import MOST_SOLVABLE_ENTRIES, NetBuilder
 from faultnet.translators.logic import add_logic
 from faultnet.translators.shape import best_shape, top_shape
 from faultnet.translators.shape.size import HOPELESS
 
-MOST_SOLVABLE_ENTRIES = 2**29
-"""The largest junction tree of which we do not warn: 4 GB of tables."""
 _WITHIN_LUCK = 2**36
 
 
@@ -24,13 +21,18 @@ def add_static(
     model: FailureModel,
     time: float,
     effort: int = 1,
-    keep: Literal["all", "top"] = "all",
+    keep: Keep = "all",
 ) -> None:
     """Shape the model and add all its nodes, in the order that the shape was judged in."""
-    if keep == "top":
+    if keep == "top" and not model.other_tops:
         shape = top_shape(model, effort)
     else:
-        kept = [e.name for e in model.elements.values() if not e.helper or e.name == model.top]
+        elements, tops = model.elements.values(), set(model.tops)
+        kept = [
+            e.name
+            for e in elements
+            if e.name in tops or (isinstance(e, BasicEvent) if keep == "top" else not e.helper)
+        ]
         shape = best_shape(model, kept, effort=effort)
     for event in shape.model.all_of(BasicEvent):
         assert event.law is not None
@@ -49,6 +51,8 @@ def _warn_if_unsolvable(builder: NetBuilder, entries: int, keep: str) -> None:
     remedies = ["use your tool's sampling"]
     if entries <= _WITHIN_LUCK:
         remedies.append("try a higher --effort")
+    if builder.model.other_tops:
+        remedies.append("choose fewer tops")
     if keep != "top":
         remedies.append("try --keep top, which drops the gates below the top")
     builder.model.log.warn(

@@ -11,6 +11,7 @@ from faultnet.analysis.check.written import solve_written
 from faultnet.analysis.marginals import Marginals
 from faultnet.analysis.references import solve_reference
 from faultnet.model.diagnostics import Log, Position
+from faultnet.model.elements import is_event
 from faultnet.model.graph import FailureModel
 from faultnet.model.influence import bearing_on
 from faultnet.model.network import Network
@@ -58,6 +59,11 @@ def check_file(
         mismatches=_one_for_each_name(finding.mismatches),
         discretisation_error=found - expected.probability if coarse else None,
         notices=tuple(log),
+        references={
+            name: reference.failure(name)
+            for name in reference.distributions
+            if name in model and is_event(model[name])
+        },
     )
 
 

@@ -10,7 +10,8 @@ import click
 
 from faultnet import api
 from faultnet.cli import flags as shared
-from faultnet.cli.console import Console, Outcome
+from faultnet.cli.console import Console, Outcome, worst
+from faultnet.cli.max_probability import hold_to_limit, top_estimates
 from faultnet.cli.summaries import describe_check, describe_network
 from faultnet.exporters.formats import format_named
 from faultnet.model.diagnostics import Log, Position
@@ -30,10 +31,11 @@ from faultnet.recorded import read_header, recorded_options
 )
 @shared.model_flags
 @shared.net_flags
+@shared.pipeline_flags
 @shared.json_flag
 def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
     """Solve a written net, and compare it with an answer computed from the model."""
-    console = Console(flags["as_json"])
+    console = Console(flags["as_json"], strict=flags["strict"])
     header = read_header(path) if path else None
     if header:
         flags = _with_recorded(flags, header)
@@ -48,8 +50,11 @@ def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
     else:
         result = api.check_copy(model, network, format_named(to or "xmlbif"))
     console.facts["output"] = str(path) if path else None
-    describe_network(console, network, result.top, "The model's net")
+    console.warn(result.notices)
+    describe_network(console, network, [result.top], "The model's net")
     outcome = describe_check(console, result)
+    if (limit := flags["max_probability"]) is not None:
+        outcome = worst(outcome, hold_to_limit(console, top_estimates(model, network.time), limit))
     console.finish()
     return outcome
 
@@ -57,7 +62,9 @@ def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
 def _with_recorded(flags: shared.Flags, header: Header) -> shared.Flags:
     """What says which net this is comes from the file. Probabilities never do."""
     recorded = asdict(recorded_options(header.settings, header.time))
-    recorded.update(top=header.top_event, root=header.settings.get("--root"), tolerance=None)
+    recorded.update(root=header.settings.get("--root"), tolerance=None)
+    if not flags["top"] and not flags["all_tops"]:
+        flags = flags | {"top": (header.top_event, *header.other_top_events)}
     return flags | {name: value for name, value in recorded.items() if flags[name] is None}
 
 

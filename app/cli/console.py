@@ -6,6 +6,7 @@ import json
 import re
 import sys
 from collections.abc import Iterable
+from dataclasses import replace
 from enum import Enum, auto
 from typing import Any, TextIO
 
@@ -19,15 +20,32 @@ class Outcome(Enum):
     DONE = auto()
     FAILED = auto()
     UNVERIFIED = auto()
+    REFUSED = auto()
+    CRASHED = auto()
+
+
+def worst(*outcomes: Outcome) -> Outcome:
+    """A failure counts for more than an open question."""
+    order = (Outcome.CRASHED, Outcome.REFUSED, Outcome.FAILED, Outcome.UNVERIFIED)
+    return next((outcome for outcome in order if outcome in outcomes), Outcome.DONE)
+
+
+def refuse_warnings(diagnostics: Iterable[Diagnostic]) -> None:
+    """What --strict does. Notices pass."""
+    if warnings := [d for d in diagnostics if d.severity == "warning"]:
+        raise InputError(
+            replace(d, severity="error", message=f"{d.message} [--strict]") for d in warnings
+        )
 
 
 class Console:
     """Results go to standard output, unless JSON or a file is going there."""
 
-    def __init__(self, as_json: bool, output_is_taken: bool = False) -> None:
+    def __init__(self, as_json: bool, output_is_taken: bool = False, strict: bool = False) -> None:
         if as_json and output_is_taken:
             raise InputError("--json and -o - both need standard output", hint="write to a file")
         self._as_json = as_json
+        self._strict = strict
         self._results = sys.stderr if as_json or output_is_taken else sys.stdout
         self._warnings: dict[Diagnostic, None] = {}
         self.facts: dict[str, Any] = {}
@@ -37,6 +55,10 @@ class Console:
         _write(self._results, line)
 
     def warn(self, diagnostics: Iterable[Diagnostic]) -> None:
+        """Under --strict a warning is a refusal, so call this before anything is written."""
+        diagnostics = list(diagnostics)
+        if self._strict:
+            refuse_warnings(diagnostics)
         for diagnostic in diagnostics:
             if diagnostic not in self._warnings:
                 self._warnings[diagnostic] = None

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 import click
 
 from faultnet import api
+from faultnet.cli.format_name import FormatName
 from faultnet.exporters.formats import FORMATS as OUTPUT_FORMATS
 from faultnet.importers.formats import FORMATS as INPUT_FORMATS
 from faultnet.model.diagnostics import InputError
@@ -37,7 +38,7 @@ def _switch(name: str, help: str) -> Callable[[Any], Any]:
 
 
 def to_flag(help: str) -> Callable[[Function], Function]:
-    return click.option("--to", type=_one_of(*OUTPUT_FORMATS), help=help)
+    return click.option("--to", type=FormatName(OUTPUT_FORMATS), help=help)
 
 
 files_argument = click.argument(
@@ -55,9 +56,15 @@ time_flag = click.option(
 
 model_flags = _together(
     click.option(
-        "--from", "format", type=_one_of(*INPUT_FORMATS), help="Else told from the content."
+        "--from", "format", type=FormatName(INPUT_FORMATS), help="Else told from the content."
     ),
-    click.option("--top", metavar="NAME", help="The top event, where there are several."),
+    click.option(
+        "--top",
+        multiple=True,
+        metavar="NAME",
+        help="The top event, where there are several. May be repeated.",
+    ),
+    click.option("--all-tops", is_flag=True, help="Take every top event, hazard and sequence."),
     click.option("--root", metavar="NAME", help="The root of an architecture model."),
     click.option(
         "--set",
@@ -94,12 +101,35 @@ net_flags = _together(
     _switch("--exact", "Make each dynamic group a node over its Markov states."),
     _switch("--unroll", "Write a two-slice net as a flat net of all its slices."),
     click.option("--effort", type=int, metavar="N", help="How hard to shape the net. Default: 1."),
+    click.option(
+        "--keep",
+        type=_one_of("all", "top"),
+        help="Which gates of a static net are sure of a node. Default: all.",
+    ),
+)
+
+
+def _probability(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
+    if value is not None and not 0 <= value <= 1:
+        raise InputError(f"--max-probability is {value:g}, but must be from 0 to 1")
+    return value
+
+
+pipeline_flags = _together(
+    click.option("--strict", is_flag=True, help="Turn warnings into errors."),
+    click.option(
+        "--max-probability",
+        type=float,
+        metavar="P",
+        callback=_probability,
+        help="Exit with 1 if a top event is likelier, and with 3 if that cannot be told.",
+    ),
 )
 
 
 def load(flags: Flags, *, needs_data: bool = True) -> FailureModel:
     """The model that `files_argument` and `model_flags` name."""
-    names = ("format", "top", "root", "default_probability", "as_rates")
+    names = ("format", "top", "all_tops", "root", "default_probability", "as_rates")
     values = _assignments(flags["values"])
     keywords = {name: flags[name] for name in names}
     return api.load(flags["files"], values=values, needs_data=needs_data, **keywords)

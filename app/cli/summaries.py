@@ -10,10 +10,15 @@ _OUTCOMES = {"agrees": Outcome.DONE, "disagrees": Outcome.FAILED, "unverified": 
 _MISMATCHES_SHOWN = 10
 
 
-def describe_network(console: Console, network: Network, top: str, title: str) -> None:
+def describe_network(console: Console, network: Network, tops: list[str], title: str) -> None:
+    """`tops` are the names that the top events' nodes have in the file."""
     console.facts.update(
-        top=top,
+        top=tops[0],
         top_event=network.nodes[network.top].label,
+        tops=[
+            {"top": top, "top_event": network.nodes[node].label}
+            for top, node in zip(tops, network.tops, strict=True)
+        ],
         time=network.time,
         measure=network.measure,
         net=network.kind,
@@ -33,7 +38,8 @@ def describe_network(console: Console, network: Network, top: str, title: str) -
     console.say(
         f"{title}: {kind}, {len(network.nodes):,} nodes, {network.table_entries:,} table entries"
     )
-    console.say(f"Top node {top}: {network.measure} at time {network.time:g}")
+    noun = "nodes" if network.other_tops else "node"
+    console.say(f"Top {noun} {', '.join(tops)}: {network.measure} at time {network.time:g}")
 
 
 def describe_check(console: Console, result: CheckResult) -> Outcome:

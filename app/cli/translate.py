@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections import deque
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,12 @@ import click
 
 from faultnet import api
 from faultnet.cli import flags as shared
-from faultnet.cli.console import Console, Outcome
+from faultnet.cli.console import Console, Outcome, worst
+from faultnet.cli.max_probability import hold_to_limit, top_estimates
 from faultnet.cli.summaries import describe_check, describe_network
 from faultnet.exporters.formats import OutputFormat, format_for, format_named
 from faultnet.files import write_text
-from faultnet.model.diagnostics import InputError
+from faultnet.model.diagnostics import InputError, listing
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network
 from faultnet.model.options import Options
@@ -33,30 +35,41 @@ from faultnet.model.options import Options
 @shared.model_flags
 @shared.net_flags
 @click.option("--check", is_flag=True, help="Solve what was written, against a reference.")
+@shared.pipeline_flags
 @shared.json_flag
 @click.version_option(package_name="faultnet", message="faultnet %(version)s")
 def translate_command(to: str | None, output: str | None, check: bool, **flags: Any) -> Outcome:
     """Translate a model, in one file or several, into a Bayesian network."""
-    console = Console(flags["as_json"], output_is_taken=output == "-")
+    console = Console(flags["as_json"], output_is_taken=output == "-", strict=flags["strict"])
     entry = _format(to, output)
     if check and not entry.writes_network:
         raise InputError(f"--check needs a network, and {entry.name} holds a tree")
     options = shared.net_options(flags)
-    model = shared.load(flags, needs_data=entry.writes_network)
+    limit = flags["max_probability"]
+    model = shared.load(flags, needs_data=entry.writes_network or limit is not None)
     path = None if output == "-" else _path(output, flags["files"][0], entry)
     console.facts["output"] = str(path or "-")
     outcome = Outcome.DONE
     if entry.writes_network:
         network = api.translate(model, **options)
         console.warn(network.warnings)
+        result = None
+        if check and flags["strict"]:
+            # The check has warnings of its own, and a refusal must leave no file.
+            result = api.check_copy(model, network, entry)
+            console.warn(result.notices)
         _write(network, path, entry)
-        describe_network(console, network, entry.top_name(network), f"Wrote {path or 'the net'}")
+        tops = [entry.top_name(replace(network, top=top)) for top in network.tops]
+        describe_network(console, network, tops, f"Wrote {path or 'the net'}")
         if check and path and path.is_file():
-            outcome = describe_check(console, api.check_written(path, model, network))
+            outcome = describe_check(console, result or api.check_written(path, model, network))
         elif check:
-            outcome = describe_check(console, api.check_copy(model, network, entry))
+            outcome = describe_check(console, result or api.check_copy(model, network, entry))
     else:
         _write_tree(console, model, options, path, entry)
+    if limit is not None:
+        estimates = top_estimates(model, options.get("time"))
+        outcome = worst(outcome, hold_to_limit(console, estimates, limit))
     console.finish()
     return outcome
 
@@ -94,8 +107,11 @@ def _write_tree(
         raise InputError(f"{', '.join(unused)} shapes a network, and {entry.name} holds a tree")
     if (time := Options(**options).time) is not None:
         model = replace(model, mission_time=time)
-    _write(model, path, entry)
+    # A writer may add warnings, which --strict must see before there is a file.
+    deque(entry.write(model), maxlen=0)
     console.warn(model.log)
-    console.say(f"Wrote {path or 'the tree'}: {len(model.elements):,} elements, top '{model.top}'")
+    _write(model, path, entry)
+    tops = f"{'tops' if model.other_tops else 'top'} {listing(model.tops)}"
+    console.say(f"Wrote {path or 'the tree'}: {len(model.elements):,} elements, {tops}")
     console.facts.update(top=model.top, time=model.mission_time, nodes=len(model.elements))
-    console.facts.update(table_entries=0)
+    console.facts.update(table_entries=0, tops=[{"top": t, "top_event": t} for t in model.tops])

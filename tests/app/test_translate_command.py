@@ -38,7 +38,7 @@ def test_json_describes_what_was_written(cli, tree):
     assert run.code == 0
     expected = {"output": "tree.bif", "top": "T", "time": 2, "nodes": 3, "table_entries": 12}
     assert expected.items() | {("measure", "unreliability")} <= {
-        item for item in run.json.items() if item[0] != "warnings"
+        item for item in run.json.items() if not isinstance(item[1], list)
     }
     assert failed(pyagrum.loadBN("tree.bif"), "T") == pytest.approx(0.1 * -math.expm1(-1))
 
