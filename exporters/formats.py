@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from pathlib import PurePath
 
-from faultnet.model.diagnostics import InputError, did_you_mean
+from faultnet.model.catalogue import Catalogue
+from faultnet.model.diagnostics import InputError
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network
 from faultnet.model.slices import slice_name
@@ -20,6 +21,7 @@ class OutputFormat:
     extension: str
     module: str
     """Holds `write(subject) -> Iterator[str]`. It is imported only when it is used."""
+    _: KW_ONLY
     writes_network: bool = True
     """If not, it writes the failure model itself."""
     temporal: bool = False
@@ -27,8 +29,11 @@ class OutputFormat:
 
     def write(self, subject: Network | FailureModel) -> Iterator[str]:
         """The file's text in pieces, to be encoded as UTF-8."""
-        pieces: Iterator[str] = importlib.import_module(self.module).write(subject)
-        return pieces
+        with FORMATS.blaming(self):
+            for piece in importlib.import_module(self.module).write(subject):
+                if not isinstance(piece, str):
+                    raise TypeError("write did not yield text")
+                yield piece
 
     def top_name(self, network: Network) -> str:
         """The name of the top event's node in the file."""
@@ -36,76 +41,88 @@ class OutputFormat:
         return slice_name(network.top, 1) if plain_slices else network.top
 
 
-_FORMATS = [
-    OutputFormat(
-        "bif",
-        "Bayesian Interchange Format (BayesiaLab, JavaBayes, pyAgrum, pgmpy)",
-        ".bif",
-        "faultnet.exporters.bif",
-    ),
-    OutputFormat(
-        "bif-javabayes",
-        "BIF 0.15 with quoted names, as JavaBayes writes it",
-        ".bif",
-        "faultnet.exporters.bif_javabayes",
-    ),
-    # pyAgrum's loadBN knows XMLBIF by this extension only.
-    OutputFormat(
-        "xmlbif",
-        "XMLBIF 0.3 (pyAgrum, JavaBayes, pgmpy, Weka)",
-        ".bifxml",
-        "faultnet.exporters.xmlbif",
-    ),
-    OutputFormat(
-        "xdsl",
-        "GeNIe and SMILE, with a temporal plate for a two-slice net",
-        ".xdsl",
-        "faultnet.exporters.xdsl",
-        temporal=True,
-    ),
-    OutputFormat(
-        "net",
-        "Hugin NET (Hugin, BayesiaLab, GeNIe, pyAgrum, pgmpy)",
-        ".net",
-        "faultnet.exporters.net",
-    ),
-    OutputFormat(
-        "oobn",
-        "Hugin class, with temporal clones for a two-slice net",
-        ".oobn",
-        "faultnet.exporters.oobn",
-        temporal=True,
-    ),
-    OutputFormat(
-        "yaml",
-        "The model itself in faultnet's own format",
-        ".yaml",
-        "faultnet.exporters.native",
-        writes_network=False,
-    ),
-    OutputFormat(
-        "dot",
-        "A drawing of the model for Graphviz",
-        ".dot",
-        "faultnet.exporters.dot",
-        writes_network=False,
-    ),
-]
-FORMATS = {entry.name: entry for entry in _FORMATS}
-
-
-def format_named(name: str) -> OutputFormat:
-    if name.lower() not in FORMATS:
-        hint = did_you_mean(name, FORMATS) or f"the formats are {', '.join(FORMATS)}"
-        raise InputError(f"'{name}' is not an output format", hint=hint)
-    return FORMATS[name.lower()]
+BIF = OutputFormat(
+    "bif",
+    "Bayesian Interchange Format (BayesiaLab, JavaBayes, pyAgrum, pgmpy)",
+    ".bif",
+    "faultnet.exporters.bif",
+)
+BIF_JAVABAYES = OutputFormat(
+    "bif-javabayes",
+    "BIF 0.15 with quoted names, as JavaBayes writes it",
+    ".bif",
+    "faultnet.exporters.bif_javabayes",
+)
+# pyAgrum's loadBN knows XMLBIF by this extension only.
+XMLBIF = OutputFormat(
+    "xmlbif",
+    "XMLBIF 0.3 (pyAgrum, JavaBayes, pgmpy, Weka)",
+    ".bifxml",
+    "faultnet.exporters.xmlbif",
+)
+XDSL = OutputFormat(
+    "xdsl",
+    "GeNIe and SMILE, with a temporal plate for a two-slice net",
+    ".xdsl",
+    "faultnet.exporters.xdsl",
+    temporal=True,
+)
+NET = OutputFormat(
+    "net",
+    "Hugin NET (Hugin, BayesiaLab, GeNIe, pyAgrum, pgmpy)",
+    ".net",
+    "faultnet.exporters.net",
+)
+OOBN = OutputFormat(
+    "oobn",
+    "Hugin class, with temporal clones for a two-slice net",
+    ".oobn",
+    "faultnet.exporters.oobn",
+    temporal=True,
+)
+YAML = OutputFormat(
+    "yaml",
+    "The model itself in faultnet's own format",
+    ".yaml",
+    "faultnet.exporters.native",
+    writes_network=False,
+)
+OPENPSA = OutputFormat(
+    "openpsa",
+    "The tree in the Open-PSA Model Exchange Format (SCRAM, XFTA)",
+    ".xml",
+    "faultnet.exporters.openpsa",
+    writes_network=False,
+)
+GALILEO = OutputFormat(
+    "galileo",
+    "The tree in the Galileo format (Storm, DFTCalc)",
+    ".dft",
+    "faultnet.exporters.galileo",
+    writes_network=False,
+)
+DOT = OutputFormat(
+    "dot",
+    "A drawing of the model for Graphviz",
+    ".dot",
+    "faultnet.exporters.dot",
+    writes_network=False,
+)
+FORMATS = Catalogue(
+    "faultnet.exporters",
+    "output format",
+    OutputFormat,
+    [BIF, BIF_JAVABAYES, XMLBIF, XDSL, NET, OOBN, YAML, OPENPSA, GALILEO, DOT],
+)
+format_named = FORMATS.named
 
 
 def format_for(path: PurePath) -> OutputFormat:
     """The format that the file's extension names."""
     suffix = path.suffix.lower()
-    for entry in FORMATS.values():
-        if suffix in (entry.extension, f".{entry.name}"):
-            return entry
+    for formats in (FORMATS.own, FORMATS):
+        for entry in formats.values():
+            if suffix in (entry.extension, f".{entry.name}"):
+                return entry
     message = f"the name '{path.name}' does not tell the output format"
     raise InputError(message, hint=f"name it with --to: {', '.join(FORMATS)}")

@@ -8,7 +8,9 @@ import os
 import sys
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 from faultnet.model.diagnostics import InputError, LimitError, Log, Position
 from faultnet.model.graph import SourceFile
@@ -25,6 +27,12 @@ _MARKS = [
 ]
 
 
+def _bytes_of(stream: BinaryIO) -> bytes:
+    """Up to just past the limit, in pieces: one read would reserve the whole limit at once."""
+    pieces = iter(lambda: stream.read(2**20), b"")
+    return b"".join(islice(pieces, MAX_FILE_BYTES // 2**20 + 1))
+
+
 @dataclass(frozen=True)
 class Source:
     name: str
@@ -38,10 +46,10 @@ class Source:
         name = os.fspath(path)
         try:
             if name == "-":
-                source = cls("<stdin>", sys.stdin.buffer.read(MAX_FILE_BYTES + 1))
+                source = cls("<stdin>", _bytes_of(sys.stdin.buffer))
             else:
                 with Path(name).open("rb") as file:
-                    source = cls(name, file.read(MAX_FILE_BYTES + 1), Path(name))
+                    source = cls(name, _bytes_of(file), Path(name))
         except OSError as error:
             raise InputError(f"cannot be read: {error.strerror}", Position(name)) from error
         if len(source.data) > MAX_FILE_BYTES:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import os
 import sys
 from collections.abc import Sequence
@@ -9,22 +10,38 @@ from contextlib import suppress
 
 import click
 
-from faultnet.cli.check import check_command
 from faultnet.cli.console import Outcome, print_refusal
-from faultnet.cli.formats import formats_command
-from faultnet.cli.translate import translate_command
 from faultnet.model.diagnostics import FaultnetError, InputError, LimitError
 
-_EXIT_CODES = {Outcome.DONE: 0, Outcome.FAILED: 1, Outcome.UNVERIFIED: 3}
 _BAD_INPUT, _OVER_LIMIT, _OUR_FAULT = 2, 3, 4
 _INTERRUPTED, _CLOSED_PIPE = 130, 141
+_EXIT_CODES = {
+    Outcome.DONE: 0,
+    Outcome.FAILED: 1,
+    Outcome.REFUSED: _BAD_INPUT,
+    Outcome.UNVERIFIED: _OVER_LIMIT,
+    Outcome.CRASHED: _OUR_FAULT,
+}
+_COMMANDS = ("translate", "check", "analyze", "report", "batch", "formats")
 
 
-@click.group(
-    "faultnet",
-    commands=[translate_command, check_command, formats_command],
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+def _command(name: str) -> click.Command:
+    module = importlib.import_module(f"faultnet.cli.{name}")
+    command: click.Command = getattr(module, f"{name}_command")
+    return command
+
+
+class _LazyGroup(click.Group):
+    """Loads only the command that runs, to start quickly."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return _command(cmd_name) if cmd_name in _COMMANDS else None
+
+
+@click.group("faultnet", cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="faultnet", message="faultnet %(version)s")
 def faultnet_command() -> None:
     """Translate fault trees and annotated architectures into checked Bayesian networks."""
@@ -35,7 +52,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def translate_main(arguments: Sequence[str] | None = None) -> None:
-    sys.exit(run(translate_command, arguments))
+    sys.exit(run(_command("translate"), arguments))
 
 
 def run(command: click.Command, arguments: Sequence[str] | None) -> int:

@@ -8,6 +8,7 @@ from faultnet.cli import flags as shared
 from faultnet.cli.console import Console
 from faultnet.exporters.formats import FORMATS as OUTPUT_FORMATS
 from faultnet.importers.formats import FORMATS as INPUT_FORMATS
+from faultnet.model.diagnostics import Diagnostic
 
 
 @click.command("formats", context_settings=shared.SETTINGS)
@@ -15,7 +16,7 @@ from faultnet.importers.formats import FORMATS as INPUT_FORMATS
 def formats_command(as_json: bool) -> None:
     """List the formats that can be read and written."""
     console = Console(as_json)
-    tables = {
+    tables: dict[str, list[tuple[str, tuple[str, ...], str]]] = {
         "input": [(e.name, e.extensions, e.description) for e in INPUT_FORMATS.values()],
         "output": [(e.name, (e.extension,), e.description) for e in OUTPUT_FORMATS.values()],
     }
@@ -25,4 +26,6 @@ def formats_command(as_json: bool) -> None:
             console.say(f"  {name:<14} {' '.join(extensions):<14} {description}")
         keys = ("name", "extensions", "description")
         console.facts[key] = [dict(zip(keys, row, strict=True)) for row in rows]
+    broken = [*INPUT_FORMATS.broken, *OUTPUT_FORMATS.broken]
+    console.warn(Diagnostic("warning", problem) for problem in broken)
     console.finish()
