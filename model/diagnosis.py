@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal, get_args
 
 from faultnet.model.diagnostics import Diagnostic, Position
+
+Inference = Literal["auto", "exact", "boyen-koller", "particles"]
+INFERENCES: tuple[Inference, ...] = get_args(Inference)
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,6 +74,8 @@ class Belief:
 class Diagnosis:
     observations: tuple[Observation, ...]
     """In the order of time, each with its time."""
+    holds: tuple[Observation, ...] = ()
+    """The states in which covariates were held, likewise."""
     log_likelihood: float
     """The natural logarithm of the probability of all the observations."""
     method: str

@@ -9,6 +9,13 @@ import click
 
 from faultnet.analyzer import DEFAULT_CUT_SETS, analyze
 from faultnet.cli import flags as shared
+from faultnet.cli.analyze_diagnosis import describe_diagnosis
+from faultnet.cli.analyze_flags import (
+    diagnosis_flags,
+    diagnosis_options,
+    discretisation_flags,
+    discretisation_options,
+)
 from faultnet.cli.analyze_output import Output, Table, json_number, progress_bar
 from faultnet.cli.analyze_times import parse_times
 from faultnet.cli.console import Outcome
@@ -39,6 +46,8 @@ from faultnet.model.answers import METHODS, Analysis, CutSets, Importance
     metavar="N",
     help=f"List only the N most probable. Default: {DEFAULT_CUT_SETS}.",
 )
+@diagnosis_flags
+@discretisation_flags
 @shared.model_flags
 @shared.json_flag
 @click.option("--csv", "as_csv", is_flag=True, help="Print the tables as CSV.")
@@ -49,8 +58,9 @@ def analyze_command(**flags: Any) -> Outcome:
     order, count = flags["max_order"], flags["max_cut_sets"]
     with progress_bar() as progress:
         progress("Reading the model", None)
+        model = shared.load(flags)
         analysis = analyze(
-            shared.load(flags),
+            model,
             time=flags["time"],
             at=times,
             method=flags["method"],
@@ -59,27 +69,38 @@ def analyze_command(**flags: Any) -> Outcome:
             max_order=order,
             max_cut_sets=DEFAULT_CUT_SETS if count is None else count,
             progress=progress,
+            **discretisation_options(flags),
+            **diagnosis_options(flags, model),
         )
     out.warn(analysis.warnings)
     _describe_top(out, analysis)
-    if analysis.curve:
+    if analysis.diagnosis:
+        describe_diagnosis(out, analysis.diagnosis, flags["posteriors"] or not flags["joint"])
+    elif analysis.curve:
         _describe_curve(out, analysis)
+    apart = " without the evidence" if _has_evidence(analysis) else ""
     if flags["importance"]:
-        _describe_importance(out, analysis.importance)
+        _describe_importance(out, analysis.importance, apart)
     if analysis.cut_sets is not None:
-        _describe_cut_sets(out, analysis.cut_sets)
+        _describe_cut_sets(out, analysis.cut_sets, apart)
     if out.as_csv and not out.has_tables:
-        out.table(Table("top", "", tuple(out.facts), [tuple(out.facts.values())]))
+        out.table(Table("", tuple(out.facts), [tuple(out.facts.values())]))
     out.finish()
     return Outcome.DONE
+
+
+def _has_evidence(analysis: Analysis) -> bool:
+    diagnosis = analysis.diagnosis
+    return diagnosis is not None and bool(diagnosis.observations or diagnosis.holds)
 
 
 def _describe_top(out: Output, analysis: Analysis) -> None:
     keys = ("top", "time", "measure", "probability", "error", "method")
     out.facts.update({key: getattr(analysis, key) for key in keys})
     margin = f" +/- {analysis.error:.1e}" if analysis.error else ""
-    out.say(f"Top event {analysis.top}: {analysis.measure} at time {analysis.time:g}")
-    exact = "" if analysis.error else "exact, "
+    given = ", given the evidence" if _has_evidence(analysis) else ""
+    out.say(f"Top event {analysis.top}: {analysis.measure} at time {analysis.time:g}{given}")
+    exact = "" if analysis.error or "exact" in analysis.method else "exact, "
     out.say(f"  {analysis.probability:.9g}{margin}  ({exact}by {analysis.method})")
 
 
@@ -87,10 +108,10 @@ def _describe_curve(out: Output, analysis: Analysis) -> None:
     out.facts["curve"] = list(map(asdict, analysis.curve))
     title = f"{analysis.measure.capitalize()} over time"
     rows = list(map(astuple, analysis.curve))
-    out.table(Table("curve", title, ("time", "probability", "error"), rows))
+    out.table(Table(title, ("time", "probability", "error"), rows))
 
 
-def _describe_importance(out: Output, importance: tuple[Importance, ...]) -> None:
+def _describe_importance(out: Output, importance: tuple[Importance, ...], apart: str) -> None:
     keys = Importance.__slots__
     rows = [tuple(getattr(entry, key) for key in keys) for entry in importance]
     out.facts["importance"] = [
@@ -98,10 +119,10 @@ def _describe_importance(out: Output, importance: tuple[Importance, ...]) -> Non
         for event, *numbers in rows
     ]
     headings = ("event", "probability", "Birnbaum", "Fussell-Vesely", "criticality", "RAW", "RRW")
-    out.table(Table("importance", "Importance", keys if out.as_csv else headings, rows))
+    out.table(Table(f"Importance{apart}", keys if out.as_csv else headings, rows))
 
 
-def _describe_cut_sets(out: Output, found: CutSets) -> None:
+def _describe_cut_sets(out: Output, found: CutSets, apart: str) -> None:
     out.facts.update(
         cut_sets=[entry.events for entry in found.listed],
         cut_set_probabilities=[json_number(entry.probability) for entry in found.listed],
@@ -113,7 +134,7 @@ def _describe_cut_sets(out: Output, found: CutSets) -> None:
         cut_set_count_limit=found.count_limit,
     )
     kind = "cut sequence" if found.ordered else "cut set"
-    title = f"Minimal {kind}s: {found.count:,}"
+    title = f"Minimal {kind}s{apart}: {found.count:,}"
     if found.order_limit is not None:
         title += f" up to order {found.order_limit}"
     if found.by_order:
@@ -121,4 +142,4 @@ def _describe_cut_sets(out: Output, found: CutSets) -> None:
         title += f" ({', '.join(counts)})"
     rows = [(len(entry.events), entry.probability, entry.expression) for entry in found.listed]
     columns = ("order", "probability", "expression" if out.as_csv else kind)
-    out.table(Table("cut_sets", title, columns, rows))
+    out.table(Table(title, columns, rows))

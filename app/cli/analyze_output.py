@@ -25,7 +25,6 @@ _QUIET_SECONDS = 1.0
 
 @dataclass(frozen=True, slots=True)
 class Table:
-    name: str
     title: str
     columns: tuple[str, ...]
     rows: Sequence[Sequence[Cell]]
