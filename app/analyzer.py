@@ -70,6 +70,9 @@ def analyze(
     _check_options(time, times, method, max_order, max_cut_sets)
     options = _net_options(method, net, intervals, step, ties)
     whole = as_model(model)
+    if whole.other_tops:
+        hint = "call it for model.with_tops([top]), for each top of model.tops"
+        raise InputError(f"analyze takes one top event, but has {listing(whole.tops)}", hint=hint)
     model = bearing_on(whole, [whole.top])
     _check_data(model)
     time = mission_time(model, times[-1] if time is None and times else time, model.log)

@@ -29,7 +29,7 @@ class Table:
 
     @cached_property
     def is_certain(self) -> bool:
-        return int(np.count_nonzero(self.chances)) * self.chances.shape[-1] == self.chances.size
+        return bool(np.count_nonzero(self.chances) * self.chances.shape[-1] == self.chances.size)
 
 
 @dataclass(frozen=True, kw_only=True)

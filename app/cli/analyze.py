@@ -19,7 +19,9 @@ from faultnet.cli.analyze_flags import (
 from faultnet.cli.analyze_output import Output, Table, json_number, progress_bar
 from faultnet.cli.analyze_times import parse_times
 from faultnet.cli.console import Outcome
-from faultnet.model.answers import METHODS, Analysis, CutSets, Importance
+from faultnet.cli.max_probability import hold_to_limit
+from faultnet.model.answers import METHODS, Analysis, CutSets, Importance, Progress
+from faultnet.model.estimate import Estimate
 
 
 @click.command("analyze", context_settings=shared.SETTINGS)
@@ -49,18 +51,39 @@ from faultnet.model.answers import METHODS, Analysis, CutSets, Importance
 @diagnosis_flags
 @discretisation_flags
 @shared.model_flags
+@shared.pipeline_flags
 @shared.json_flag
 @click.option("--csv", "as_csv", is_flag=True, help="Print the tables as CSV.")
 def analyze_command(**flags: Any) -> Outcome:
     """Compute the top probability, and what lies behind it."""
-    out = Output(flags["as_json"], flags["as_csv"])
+    out = Output(flags["as_json"], flags["as_csv"], flags["strict"])
+    with progress_bar() as progress:
+        analyses = _analyses(flags, progress)
+    out.warn(warning for analysis in analyses for warning in analysis.warnings)
+    facts: list[dict[str, Any]] = []
+    for analysis in analyses:
+        if facts:
+            out.say("")
+        out.facts = {}
+        _describe(out, analysis, flags, is_alone=len(analyses) == 1)
+        facts.append(out.facts)
+    out.facts = facts[0] | ({"tops": facts} if len(facts) > 1 else {})
+    outcome = Outcome.DONE
+    if flags["max_probability"] is not None:
+        estimates = {a.top: Estimate(a.probability, a.method, a.error) for a in analyses}
+        outcome = hold_to_limit(out, estimates, flags["max_probability"])
+    out.finish()
+    return outcome
+
+
+def _analyses(flags: shared.Flags, progress: Progress) -> list[Analysis]:
     times = parse_times(flags["at"])
     order, count = flags["max_order"], flags["max_cut_sets"]
-    with progress_bar() as progress:
-        progress("Reading the model", None)
-        model = shared.load(flags)
-        analysis = analyze(
-            model,
+    progress("Reading the model", None)
+    model = shared.load(flags)
+    return [
+        analyze(
+            model.with_tops([top]),
             time=flags["time"],
             at=times,
             method=flags["method"],
@@ -72,8 +95,17 @@ def analyze_command(**flags: Any) -> Outcome:
             **discretisation_options(flags),
             **diagnosis_options(flags, model),
         )
-    out.warn(analysis.warnings)
+        for top in model.tops
+    ]
+
+
+def _describe(out: Output, analysis: Analysis, flags: shared.Flags, is_alone: bool) -> None:
     _describe_top(out, analysis)
+    has_tables = analysis.diagnosis or analysis.curve or analysis.cut_sets or flags["importance"]
+    if out.as_csv and not has_tables:
+        out.table(Table("", tuple(out.facts), [tuple(out.facts.values())]))
+        return
+    out.leading = {} if is_alone else {"top": analysis.top}
     if analysis.diagnosis:
         describe_diagnosis(out, analysis.diagnosis, flags["posteriors"] or not flags["joint"])
     elif analysis.curve:
@@ -83,10 +115,6 @@ def analyze_command(**flags: Any) -> Outcome:
         _describe_importance(out, analysis.importance, apart)
     if analysis.cut_sets is not None:
         _describe_cut_sets(out, analysis.cut_sets, apart)
-    if out.as_csv and not out.has_tables:
-        out.table(Table("", tuple(out.facts), [tuple(out.facts.values())]))
-    out.finish()
-    return Outcome.DONE
 
 
 def _has_evidence(analysis: Analysis) -> bool:

@@ -33,25 +33,30 @@ class Table:
 class Output(Console):
     """With --csv the tables alone go to standard output, with an empty line between two."""
 
-    def __init__(self, as_json: bool, as_csv: bool = False) -> None:
+    def __init__(self, as_json: bool, as_csv: bool = False, strict: bool = False) -> None:
         if as_json and as_csv:
             raise InputError("--json and --csv both need standard output", hint="give only one")
-        super().__init__(as_json, output_is_taken=as_csv)
+        super().__init__(as_json, output_is_taken=as_csv, strict=strict)
         self.as_json, self.as_csv = as_json, as_csv
-        self.has_tables = False
+        self.leading: dict[str, Cell] = {}
+        """Columns that CSV tables start with. Tables with the same columns become one."""
+        self._csv: dict[tuple[str, ...], list[Sequence[Cell]]] = {}
 
     def table(self, table: Table) -> None:
-        if self.as_json:
-            return
         if self.as_csv:
-            _write_csv(table, first=not self.has_tables)
-        else:
+            rows = self._csv.setdefault((*self.leading, *table.columns), [])
+            rows += [(*self.leading.values(), *row) for row in table.rows]
+        elif not self.as_json:
             self.say(f"\n{table.title}")
             if table.rows and sys.stdout.isatty():
                 _draw(table)
             elif table.rows:
                 self.say("\n".join(_aligned(table)))
-        self.has_tables = True
+
+    def finish(self) -> None:
+        for number, (columns, rows) in enumerate(self._csv.items()):
+            _write_csv(Table("", columns, rows), first=not number)
+        super().finish()
 
 
 def json_number(value: float) -> float | str | None:
