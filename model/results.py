@@ -29,6 +29,8 @@ class CheckResult:
     verdict: Verdict
     top: str
     """The top event's node."""
+    top_event: str = ""
+    """The top event, under its name in the model."""
     time: float
     probability: float
     """Of the top event, in the net that is on disk."""
@@ -48,3 +50,6 @@ class CheckResult:
     notices: tuple[Diagnostic, ...] = ()
     references: Mapping[str, Estimate] = field(default_factory=dict, repr=False, compare=False)
     """The reference of each event and gate that has one, under its name in the model."""
+    tops: tuple[CheckResult, ...] = ()
+    """One result for each top, where there are several. `verdict`, `compared`, `mismatches` and
+    `notices` here then cover them all, and the other fields are the first's."""
