@@ -99,7 +99,7 @@ class Definitions:
         self.parameters = Names(log)
         self.groups: list[tuple[Definition, list[Definition]]] = []
         """Each common-cause group with its members."""
-        self.other_layers: list[Node] = []
+        self.other_layers: dict[Node, Scope] = {}
         self._log = log
 
     def collect(self, container: Node, scope: Scope = (), private: bool = False) -> None:
@@ -126,7 +126,9 @@ class Definitions:
                 raise LimitError(f"components nest over {MAX_CONTAINER_DEPTH} deep", node.position)
             self.collect(node, (*scope, required(node, "name")), _is_private(node, private))
         elif tag in OTHER_LAYERS:
-            self.other_layers.append(node)
+            for part in postorder([node], operands):
+                check_leftovers(part, self._log)
+            self.other_layers[node] = scope
         elif tag.startswith("define-extern-"):
             message = f"<{tag}> is not supported: a model may not run code"
             raise NodeError(node, message, "write the function as an expression")

@@ -40,6 +40,8 @@ class Formulas:
         self._undefined: dict[str, Position] = {}
         self._suggestions = 0
         self._helpers: Counter[str] = Counter()
+        self._other_layers = definitions.other_layers
+        self._nameless: dict[object, str] = {}
 
     def add_gate(self, blank: Gate, formula: Node, scope: Scope) -> None:
         """Add `blank` with the kind and inputs of `formula`, and a helper for each nested one."""
@@ -68,6 +70,25 @@ class Formulas:
                 self._model.log.warn(message, node.position)
             self._model.add(replace(gate, inputs=tuple(inputs)))
 
+    def event_of(self, formula: Node, scope: Scope) -> str:
+        """The event for a formula outside any gate. Formulas that read alike share one."""
+        parts = formula.descendants()
+        key = scope, *((part.name, len(part), *sorted(part.items())) for part in parts)
+        if key not in self._nameless and formula.name in _REFERENCES:
+            self._nameless[key] = self._resolve(formula, scope, "")
+        elif key not in self._nameless:
+            first = next((part.value("name") for part in parts if part.name in _REFERENCES), "")
+            name = self._nameless[key] = self.helper_name(f"{formula.name}_{first}".strip("_"))
+            blank = Gate(name, GateKind.OR, (), helper=True, position=formula.position)
+            self.add_gate(blank, formula, scope)
+        return self._nameless[key]
+
+    def negation_of(self, event: str) -> str:
+        if event not in self._nameless:
+            gate = Gate(self.helper_name(f"not_{event}"), GateKind.NOT, (event,), helper=True)
+            self._nameless[event] = self._model.add(gate)
+        return self._nameless[event]
+
     def helper_name(self, stem: str) -> str:
         """A name that no other helper has, and that the files neither define nor use."""
         while True:
@@ -80,12 +101,14 @@ class Formulas:
     def add_undefined_events(self) -> None:
         """Define them without data, so that they are listed together or given a default."""
         for name, position in self._undefined.items():
-            self._model.add(BasicEvent(name, position=position))
+            if name not in self._model:
+                self._model.add(BasicEvent(name, position=position))
 
     @cached_property
     def _taken(self) -> set[str]:
         definitions = self._events.by_name
-        used = (node.value("name") for d in definitions.values() for node in d.node.descendants())
+        holders = [*(definition.node for definition in definitions.values()), *self._other_layers]
+        used = (node.value("name") for holder in holders for node in holder.descendants())
         return {*definitions, *used}
 
     @cached_property
@@ -111,7 +134,8 @@ class Formulas:
         if kind in ("", "basic-event") and reference not in self._private:
             self._undefined.setdefault(reference, node.position)
             return reference
-        message = f"the {kind or 'event'} '{reference}' is not defined, but '{owner}' uses it"
+        user = f", but '{owner}' uses it" if owner else ""
+        message = f"the {kind or 'event'} '{reference}' is not defined{user}"
         self._model.log.error(message, node.position, self._hint(reference))
         return self._stand_in()
 

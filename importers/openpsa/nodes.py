@@ -11,6 +11,7 @@ _DESCRIPTIONS = ("label", "attributes")
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _ATTRIBUTES = frozenset(
     {"name", "role", "value", "type", "unit", "min", "max", "model", "level", "version"}
+    | {"event-tree", "functional-event", "state", "direction", "time-fraction"}
 )
 
 

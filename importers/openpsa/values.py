@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from faultnet.importers.openpsa.definitions import Definition, Definitions, Scope
 from faultnet.importers.openpsa.deviates import DEVIATES, deviate_mean, histogram_mean
@@ -38,45 +38,71 @@ _SYMBOLS: dict[str, Term] = {
     "mission-time": TIME,
     "pi": constant(math.pi),
 }
-_LEAVES = ("float", "int", "bool", "constant", "parameter", *_SYMBOLS)
+_TESTS = ("test-initiating-event", "test-functional-event")
+_LEAVES = ("float", "int", "bool", "constant", "parameter", *_SYMBOLS, *_TESTS)
 _PAIRS = {"switch": "case", "histogram": "bin"}
 _UNCONVERTED_UNITS = ("years", "years-1", "fit")
 _MAX_SUGGESTIONS = 20  # Each one scans every parameter.
 
 
 class Values:
-    """Evaluates every parameter once. A term is None where an error has been reported."""
+    """Evaluates the parameters. A term is None where an error has been reported."""
 
-    def __init__(self, definitions: Definitions, overrides: Overrides, log: Log) -> None:
+    def __init__(
+        self, definitions: Definitions, overrides: Overrides, log: Log, time_fraction: float = 1
+    ) -> None:
+        self._time = TIME if time_fraction == 1 else apply("mul", constant(time_fraction), TIME)
+        self._passes: Callable[[Node], bool] | None = None
+        self._varying: dict[str, list[str]] = {}
+        """The parameters that depend on the path in an event tree, and those that each uses."""
         self._names = definitions.parameters
         self._log = log
         self._suggestions = 0
         self._terms: dict[str, Term | None] = {}
         self._take_overrides(overrides, definitions)
-        needs = {name: self._needs(definition) for name, definition in self._names.by_name.items()}
+        needs = {name: self._needs(d.node, d.scope) for name, d in self._names.by_name.items()}
         for part in cyclic_parts(needs, needs.__getitem__):
             chain = " -> ".join(shortest_cycle(part[0], needs.__getitem__))
             place = self._names.by_name[part[0]].node.position
             log.error(f"the parameters form a cycle: {chain}", place)
             self._terms.update(dict.fromkeys(part))
         for name in postorder(needs, needs.__getitem__):
-            if name not in self._terms:
-                definition = self._names.by_name[name]
+            definition = self._names.by_name[name]
+            self._warn_of_unit(definition)
+            if name in self._terms:
+                continue
+            varying = [other for other in needs[name] if other in self._varying]
+            if varying or any(node.name in _TESTS for node in definition.node.descendants()):
+                self._varying[name] = varying
+            else:
                 self._terms[name] = self.term_in(definition.node, definition.scope, name)
-            self._warn_of_unit(self._names.by_name[name])
 
     def term_in(self, holder: Node, scope: Scope, owner: str) -> Term | None:
         """The one expression that `holder` must hold. Errors are reported under `owner`."""
-        terms: dict[Node, Term | None] = {}
         try:
-            root = only_operand(holder, "expression")
-            for node in postorder([root], _arguments):
-                arguments = [term for a in _arguments(node) if (term := terms[a])]
-                complete = len(arguments) == len(_arguments(node))
-                terms[node] = self._term(node, arguments, scope) if complete else None
+            return self._evaluate(only_operand(holder, "expression"), scope)
         except NodeError as error:
             error.report(owner, self._log)
             return None
+
+    def term_on_path(self, expression: Node, passes: Callable[[Node], bool]) -> Term | None:
+        """`passes` tells whether a test holds on the path. Raises NodeError."""
+        self._passes = passes
+        try:
+            varying = (name for name in self._needs(expression, ()) if name in self._varying)
+            for name in postorder(varying, self._varying.__getitem__):
+                definition = self._names.by_name[name]
+                self._terms[name] = self.term_in(definition.node, definition.scope, name)
+            return self._evaluate(expression, ())
+        finally:
+            self._passes = None
+
+    def _evaluate(self, root: Node, scope: Scope) -> Term | None:
+        terms: dict[Node, Term | None] = {}
+        for node in postorder([root], _arguments):
+            arguments = [term for a in _arguments(node) if (term := terms[a])]
+            complete = len(arguments) == len(_arguments(node))
+            terms[node] = self._term(node, arguments, scope) if complete else None
         return terms[root]
 
     def _take_overrides(self, overrides: Overrides, definitions: Definitions) -> None:
@@ -91,9 +117,9 @@ class Values:
                 self._log.warn(f"--set {spelling} sets the parameter, not the event", place)
             self._terms[name] = constant(value)
 
-    def _needs(self, parameter: Definition) -> list[str]:
-        nodes = (node for node in parameter.node.descendants() if node.name == "parameter")
-        found = (self._names.find(node.value("name"), parameter.scope) for node in nodes)
+    def _needs(self, holder: Node, scope: Scope) -> list[str]:
+        nodes = (node for node in holder.descendants() if node.name == "parameter")
+        found = (self._names.find(node.value("name"), scope) for node in nodes)
         return [definition.name for definition in found if definition]
 
     def _warn_of_unit(self, parameter: Definition) -> None:
@@ -109,6 +135,12 @@ class Values:
         try:
             if tag == "parameter":
                 return self._parameter(node, scope)
+            if tag in _TESTS and self._passes is None:
+                raise NodeError(node, f"<{tag}> has a value only on a path of an event tree")
+            if tag in _TESTS and self._passes:
+                return constant(float(self._passes(node)))
+            if _SYMBOLS.get(tag) is TIME:
+                return self._time
             if tag == "mod" and not all(map(_is_whole, arguments)):
                 hint = "SCRAM cuts its arguments to whole numbers, so its answer may differ"
                 self._log.warn("mod keeps the fractions of its arguments", node.position, hint)
@@ -128,6 +160,8 @@ class Values:
         unit, declared = node.value("unit"), definition.node.value("unit")
         if unit and declared and unit != declared:
             raise NodeError(node, f"'{name}' is used in {unit}, but is defined in {declared}")
+        if definition.name in self._varying and self._passes is None:
+            raise NodeError(node, f"'{name}' has a value only on a path of an event tree")
         return self._terms[definition.name]
 
 
@@ -145,8 +179,6 @@ def _arguments(node: Node) -> list[Node]:
         return _paired_arguments(node)
     if tag == "extern-function":
         raise NodeError(node, "<extern-function> is not supported: a model may not run code")
-    if tag in ("test-initiating-event", "test-functional-event"):
-        raise NodeError(node, f"<{tag}> has a value only on a path of an event tree")
     if tag not in _OPERATORS and tag not in DEVIATES and tag != "mean":
         raise unexpected(node, "an expression", (*_LEAVES, *_OPERATORS, *DEVIATES, *_PAIRS, "mean"))
     if not (found := operands(node)):

@@ -10,25 +10,11 @@ from faultnet.model.diagnostics import InputError, LimitError
 from faultnet.model.elements import BasicEvent, Gate
 from faultnet.model.influence import below
 from faultnet.model.laws import Exponential, Fixed, Scaled
+from openpsa_text import define, ref, tag
 from support import EXAMPLES, corpus_rows, messages, needs_scram, read_files, read_text
 
 TIME = "<system-mission-time/>"
 XI = 'xmlns:xi="http://www.w3.org/2001/XInclude"'
-
-
-def tag(name, *parts, **attributes):
-    """An element. Numbers among the parts become <float>s."""
-    inner = "".join(p if isinstance(p, str) else f'<float value="{p}"/>' for p in parts)
-    spelt = "".join(f' {key}="{value}"' for key, value in attributes.items())
-    return f"<{name}{spelt}>{inner}</{name}>"
-
-
-def define(kind, name, *parts, attributes=""):
-    return tag(f"define-{kind}", *parts).replace(">", f' name="{name}" {attributes}>', 1)
-
-
-def ref(name, kind="basic-event"):
-    return f'<{kind} name="{name}"/>'
 
 
 def document(*parts):
@@ -327,9 +313,7 @@ def test_bad_input(text, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (define("substitution", "S"), "warning: the substitutions 'S' are NOT applied"),
-        (define("alignment", "S"), "warning: the alignments 'S' are NOT applied"),
-        (define("consequence", "S"), "notice: only fault trees are read, not the consequences 'S'"),
+        (define("consequence", "S"), "notice: the consequences 'S' are not read"),
         (gate(ref("Top")), "referred to as a basic-event, but is a gate"),
         (gate(tag("atleast", A, A, B, min=2)), "lists 'A' twice"),
         (gate('<event name="A" negated="true"/>'), "the attribute 'negated' of <event>"),
@@ -405,7 +389,7 @@ def test_cooling_example_matches_scram():
     assert not list(model.log)
 
 
-@pytest.mark.parametrize("row", corpus_rows("openpsa", lambda row: "event-tree" not in row.note))
+@pytest.mark.parametrize("row", corpus_rows("openpsa"))
 def test_corpus_is_read_or_refused(row):
     if row.refused:
         with pytest.raises(InputError, match=r"factor is|cycle|twice|not defined"):
