@@ -1,4 +1,4 @@
-"""Chooses the number of intervals or steps that brings the top within a relative tolerance."""
+"""Chooses the number of intervals or steps that brings each top within a relative tolerance."""
 
 from __future__ import annotations
 
@@ -30,11 +30,13 @@ def translate_within(model: FailureModel, options: Options) -> Network:
     )
     if not first.discretised or not first.time:
         return translators.translate(model, options)
-    search = _Search(model, options, first)
-    parts, error = search.run(options.tolerance)
+    searches = [_Search(model.with_tops([top, *model.tops]), options, first) for top in model.tops]
+    runs = [(*search.run(options.tolerance), search) for search in searches]
+    parts, error, search = max(runs, key=lambda run: run[0])
     network = translators.translate(model, search.options_for(parts, options))
     message = (
-        f"{parts:,} {search.unit} meet the tolerance: the top is off by {error:.1e} of its value, "
+        f"{parts:,} {search.unit} meet the tolerance: '{search.top}' is off by "
+        f"{error:.1e} of its value, "
         + ("judging by coarser nets" if search.reference is None else "against its Markov chain")
     )
     return replace(network, warnings=(*network.warnings, Diagnostic("notice", message)))
@@ -49,6 +51,7 @@ class _Search:
         self._model, self._time, self._stepped = model, like.time, like.steps is not None
         self._options = replace(options, unroll=False, timed=False)
         self._order = 1 if self._stepped or options.ties == "whole" else 2
+        self.top = model.top
         self.unit = "steps" if self._stepped else "intervals"
         self.reference: float | None = None
         with suppress(LimitError):

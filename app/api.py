@@ -107,6 +107,8 @@ def check(
         return check_written(network, model, _translated(model, replace(recorded, **options)))
     if network is None:
         network = _translated(model, Options(**options))
+    elif tuple(network.nodes[name].label for name in network.tops) != model.tops:
+        raise InputError("the network was translated for other top events than the model's")
     elif options:
         raise InputError("a network is checked with the options that made it; give no others")
     return check_copy(model, network, format_named(format))

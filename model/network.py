@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, Literal
 
 from faultnet.model.diagnostics import Diagnostic
@@ -95,6 +95,10 @@ class Network:
     @property
     def table_entries(self) -> int:
         return sum(node.table_entries for node in self.nodes.values())
+
+    def led_by(self, top: str) -> Network:
+        """The same net with another of its tops first."""
+        return replace(self, top=top, other_tops=tuple(name for name in self.tops if name != top))
 
     def to_pyagrum(self) -> Any:
         """The net as a `pyagrum.BayesNet`, in double precision."""

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import os
+from dataclasses import replace
 
 from faultnet.analysis.binomial import estimate_from
 from faultnet.analysis.check.comparison import SINGLE
 from faultnet.analysis.check.judge import Judge
-from faultnet.analysis.check.written import solve_written
+from faultnet.analysis.check.written import WrittenNet, solve_written
 from faultnet.analysis.marginals import Marginals
 from faultnet.analysis.references import solve_reference
 from faultnet.model.diagnostics import Log, Position
@@ -16,9 +17,11 @@ from faultnet.model.graph import FailureModel
 from faultnet.model.influence import bearing_on
 from faultnet.model.network import Network
 from faultnet.model.options import Options
-from faultnet.model.results import CheckResult, Mismatch
+from faultnet.model.results import CheckResult, Mismatch, Verdict
 
 __all__ = ["check_file"]
+
+_WORST_FIRST: tuple[Verdict, ...] = ("disagrees", "unverified", "agrees")
 
 
 def check_file(
@@ -26,27 +29,56 @@ def check_file(
 ) -> CheckResult:
     """`network` is the model's translation with `options`, which the file should be like.
 
-    Raises InputError for a file that is broken or has no node for the top event.
+    Raises InputError for a file that is broken or has no node for a top event.
     """
     file, log = os.fspath(path), Log()
-    model = bearing_on(model, [model.top])
+    model = bearing_on(model, model.tops)
     written = solve_written(file, model, network, log)
-    reference = solve_reference(model, network.time)
-    judge = Judge(model, network, options, written, reference, log)
-    finding = judge.finding()
+    results = []
+    for top, ours, theirs in zip(model.tops, network.tops, written.net.tops, strict=True):
+        # The other tops stay, so that finer translations have the groups of the written net.
+        one, own_log = model.with_tops([top, *model.tops]), Log(log)
+        solved = written.for_top(theirs, file, own_log)
+        reference = solve_reference(one, network.time)
+        judge = Judge(one, network.led_by(ours), options, solved, reference, own_log)
+        results.append(_result(judge, file))
+    return _together(results, written) if model.other_tops else results[0]
 
+
+def _together(results: list[CheckResult], written: WrittenNet) -> CheckResult:
+    verdicts = {result.verdict for result in results}
+    references = {name: value for r in results for name, value in r.references.items()}
+    return replace(
+        results[0],
+        verdict=next(verdict for verdict in _WORST_FIRST if verdict in verdicts),
+        compared=max(
+            len(references.keys() & {name for name, _ in written.bands}),
+            *(result.compared for result in results),
+        ),
+        mismatches=_one_for_each_name(tuple(m for r in results for m in r.mismatches)),
+        notices=tuple(Log(notice for result in results for notice in result.notices)),
+        references=references,
+        tops=tuple(results),
+    )
+
+
+def _result(judge: Judge, file: str) -> CheckResult:
+    model, network, written = judge.model, judge.network, judge.written
+    reference, log = judge.reference, judge.log
+    finding = judge.finding()
     found, expected = written.bands[judge.top].value, reference.failure(model.top)
     if 0 < expected.probability < written.precision.absolute == SINGLE.absolute:
-        message = "the top's probability is too small for the precision in which this file is read"
+        message = f"'{model.top}' is too rare for the precision in which this file is read"
         log.warn(message, Position(file), "use --to xmlbif or --to xdsl")
     if finding.is_open:
         log.warn(
-            "nothing was found wrong, but no comparison of the top event had the power to fail"
+            f"nothing was found wrong, but no comparison of '{model.top}' had the power to fail"
         )
     coarse = network.discretised and not finding.mismatches
     return CheckResult(
         verdict=finding.verdict,
         top=written.net.top,
+        top_event=model.top,
         time=network.time,
         probability=min(found, 1.0),
         probability_error=_sampling_error(written.marginals, written.net.top, found),

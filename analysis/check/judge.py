@@ -142,8 +142,8 @@ class Judge:
                 finding = self._of_variant(*variant)
         if not finding.is_open:
             self.log.notice(
-                "the top event is too rare to be sampled, so the logic was compared with the "
-                "basic events made likelier"
+                f"'{self.model.top}' is too rare to be sampled, so the logic was compared with "
+                "the basic events made likelier"
             )
         return finding
 

@@ -55,7 +55,7 @@ def translation_bands(model: FailureModel, network: Network, marginals: Marginal
 
 def _element_nodes(model: FailureModel, network: Network) -> Iterator[tuple[str, Node]]:
     for node in network.nodes.values():
-        name = model.top if node.name == network.top else node.element
+        name = node.element
         if name is None or name not in model:
             continue
         if network.kind == "unrolled" and (parts := split_slice_name(node.name)):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from faultnet.analysis.inference import MAX_ENTRIES_FOR_ALL, solve_exactly, solve_net
+from faultnet.analysis.inference.junction_tree import with_ancestors
 from faultnet.analysis.marginals import Marginals
 from faultnet.model.diagnostics import InputError, LimitError
 from faultnet.model.network import Network, Node
@@ -21,6 +22,18 @@ def solve(network: Network) -> Marginals:
     if network.kind == "unrolled":
         return _solve_unrolled(network.nodes, network.top)
     return solve_net(network.nodes, network.top)
+
+
+def solve_for_top(network: Network, known: Marginals) -> Marginals:
+    """Adds to what is partly sampled the exact values of the top's ancestors, if they fit."""
+    if network.steps is not None:
+        return known
+    top = network.top
+    exact = solve_exactly(with_ancestors(network.nodes, [top]), top)
+    runs = {name: count for name, count in known.runs.items() if name not in exact.distributions}
+    method = f"{runs[top]:,} samples of the net" if top in runs else exact.method
+    distributions = known.distributions | exact.distributions
+    return Marginals(distributions, method, runs, exact.junction_tree_entries)
 
 
 def _solve_stepwise(nodes: Mapping[str, Node], steps: int) -> Marginals:

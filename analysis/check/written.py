@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from faultnet.analysis.check import tables
 from faultnet.analysis.check.comparison import FAILED, Bands, Precision, Probe, bands_of
 from faultnet.analysis.check.probes import net_probes, working_state
-from faultnet.analysis.check.solving import solve
+from faultnet.analysis.check.solving import solve, solve_for_top
 from faultnet.analysis.marginals import Marginals
 from faultnet.analysis.readers import NetFile, read_network
 from faultnet.model.diagnostics import InputError, Log, Position, did_you_mean
@@ -29,12 +29,21 @@ class WrittenNet:
     has_our_structure: bool
     is_foreign: bool
 
+    def for_top(self, top: str, file: str, log: Log) -> WrittenNet:
+        """The net with the node `top` first, and solved as well as it can be for that node."""
+        net, marginals = self.net.led_by(top), self.marginals
+        if top != self.net.top and marginals.runs:
+            marginals = solve_for_top(net, marginals)
+        _tell_of_sampling(file, marginals, top, log)
+        bands = bands_of(marginals, self.probes, self.precision)
+        return replace(self, net=net, marginals=marginals, bands=bands)
+
 
 def solve_written(file: str, model: FailureModel, network: Network, log: Log) -> WrittenNet:
     """`network` is what the model translates to."""
     net_file = _read(file, network)
     probes = net_probes(model, network, net_file.nodes)
-    top = _top_node(file, net_file, model, probes, log)
+    top, *others = (_top_node(file, net_file, name, probes, log) for name in model.tops)
     precision = tables.precision_of(net_file)
     labels = {name: node.label for name, node in network.nodes.items()}
     flaws = list(tables.improper_rows(net_file.nodes, precision, labels))
@@ -47,9 +56,9 @@ def solve_written(file: str, model: FailureModel, network: Network, log: Log) ->
     if steps != network.steps:
         problem = f"the net has {steps:,} steps, but the mission takes {network.steps:,}"
         flaws.insert(0, Mismatch(model.top, problem))
-    net = replace(network, nodes=tables.normalised(net_file.nodes), top=top, steps=steps)
+    nodes = tables.normalised(net_file.nodes)
+    net = replace(network, nodes=nodes, top=top, other_tops=tuple(others), steps=steps)
     marginals = solve(net)
-    _tell_of_sampling(file, marginals, top, log)
     return WrittenNet(
         net,
         precision,
@@ -74,15 +83,13 @@ def _read(file: str, network: Network) -> NetFile:
     return net_file
 
 
-def _top_node(
-    file: str, net_file: NetFile, model: FailureModel, probes: list[Probe], log: Log
-) -> str:
-    top = next((probe.variable for probe in probes if probe.key == (model.top, FAILED)), None)
+def _top_node(file: str, net_file: NetFile, event: str, probes: list[Probe], log: Log) -> str:
+    top = next((probe.variable for probe in probes if probe.key == (event, FAILED)), None)
     if top is None:
-        hint = did_you_mean(model.top, net_file.nodes)
-        if net_file.header and net_file.header.top_event != model.top:
+        hint = did_you_mean(event, net_file.nodes)
+        if net_file.header and net_file.header.top_event != event:
             hint = f"it was written for the top event '{net_file.header.top_event}'"
-        message = f"the net has no node for the top event '{model.top}'"
+        message = f"the net has no node for the top event '{event}'"
         raise InputError(message, Position(file), hint)
     if working_state(node := net_file.nodes[top]) is None:
         message = f"'{node.states[0]}' is taken to be the state in which '{top}' has not occurred"
@@ -95,7 +102,7 @@ def _tell_of_sampling(file: str, marginals: Marginals, top: str, log: Log) -> No
         entries = marginals.junction_tree_entries
         size = f" (its junction tree has 2^{entries.bit_length() - 1} entries)" if entries else ""
         log.warn(
-            f"the net is too large for exact inference{size}, so it was sampled",
+            f"the net is too large for exact inference{size}, so it was sampled for '{top}'",
             Position(file),
             "use a sampling algorithm in your tool too",
         )

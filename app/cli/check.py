@@ -51,7 +51,8 @@ def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
         result = api.check_copy(model, network, format_named(to or "xmlbif"))
     console.facts["output"] = str(path) if path else None
     console.warn(result.notices)
-    describe_network(console, network, [result.top], "The model's net")
+    tops = [one.top for one in result.tops or [result]]
+    describe_network(console, network, tops, "The model's net")
     outcome = describe_check(console, result)
     if (limit := flags["max_probability"]) is not None:
         outcome = worst(outcome, hold_to_limit(console, top_estimates(model, network.time), limit))

@@ -43,33 +43,40 @@ def describe_network(console: Console, network: Network, tops: list[str], title:
 
 
 def describe_check(console: Console, result: CheckResult) -> Outcome:
+    """Call it after `describe_network`, to whose keys it adds."""
     console.warn(result.notices)
-    console.facts.update(
-        probability=result.probability,
-        probability_error=result.probability_error,
-        solved_by=result.solved_by,
-        junction_tree_entries=result.junction_tree_entries,
-        reference=result.reference,
-        reference_error=result.reference_error,
-        reference_method=result.reference_method,
-        discretisation_error=result.discretisation_error,
-        compared=result.compared,
-        mismatches=list(map(str, result.mismatches)),
-        verdict=result.verdict,
-    )
-    console.say(_line("net", result.probability, result.probability_error, result.solved_by))
-    console.say(
-        _line("reference", result.reference, result.reference_error, result.reference_method)
-    )
-    if (error := result.discretisation_error) is not None:
-        share = f" ({abs(error) / result.reference:.3%})" if result.reference else ""
-        console.say(f"  discretisation error {error:.2e}{share}")
+    console.facts.update(_facts(result))
+    for entry, one in zip(console.facts["tops"], result.tops or [result], strict=True):
+        entry.update(_facts(one))
+        if result.tops:
+            console.say(f"{one.top_event}: {one.verdict}")
+        console.say(_line("net", one.probability, one.probability_error, one.solved_by))
+        console.say(_line("reference", one.reference, one.reference_error, one.reference_method))
+        if (error := one.discretisation_error) is not None:
+            share = f" ({abs(error) / one.reference:.3%})" if one.reference else ""
+            console.say(f"  discretisation error {error:.2e}{share}")
     for mismatch in result.mismatches[:_MISMATCHES_SHOWN]:
         console.say(f"  {mismatch}")
     if (hidden := len(result.mismatches) - _MISMATCHES_SHOWN) > 0:
         console.say(f"  and {hidden:,} more")
     console.say(f"Check: {result.verdict} ({result.compared:,} nodes compared)")
     return _OUTCOMES[result.verdict]
+
+
+def _facts(result: CheckResult) -> dict[str, object]:
+    return {
+        "probability": result.probability,
+        "probability_error": result.probability_error,
+        "solved_by": result.solved_by,
+        "junction_tree_entries": result.junction_tree_entries,
+        "reference": result.reference,
+        "reference_error": result.reference_error,
+        "reference_method": result.reference_method,
+        "discretisation_error": result.discretisation_error,
+        "compared": result.compared,
+        "mismatches": list(map(str, result.mismatches)),
+        "verdict": result.verdict,
+    }
 
 
 def _line(title: str, probability: float | None, error: float, method: str) -> str:

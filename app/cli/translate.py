@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-from collections import deque
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -59,7 +58,7 @@ def translate_command(to: str | None, output: str | None, check: bool, **flags: 
             result = api.check_copy(model, network, entry)
             console.warn(result.notices)
         _write(network, path, entry)
-        tops = [entry.top_name(replace(network, top=top)) for top in network.tops]
+        tops = [entry.top_name(network.led_by(top)) for top in network.tops]
         describe_network(console, network, tops, f"Wrote {path or 'the net'}")
         if check and path and path.is_file():
             outcome = describe_check(console, result or api.check_written(path, model, network))
@@ -107,8 +106,7 @@ def _write_tree(
         raise InputError(f"{', '.join(unused)} shapes a network, and {entry.name} holds a tree")
     if (time := Options(**options).time) is not None:
         model = replace(model, mission_time=time)
-    # A writer may add warnings, which --strict must see before there is a file.
-    deque(entry.write(model), maxlen=0)
+    entry.write(model)  # This logs the writer's warnings, which --strict must see first.
     console.warn(model.log)
     _write(model, path, entry)
     tops = f"{'tops' if model.other_tops else 'top'} {listing(model.tops)}"

@@ -54,20 +54,21 @@ def read_results(roots: Sequence[Tag], model: FailureModel, request: Request) ->
     hazards = _one_for_each_tree(reports, model)
     for name, report in hazards.items():
         model.add(Element(name, label=report.tag.text("Description"), position=report.tag.position))
-    chosen = request.top or (next(iter(hazards)) if len(hazards) == 1 else None)
+    takes_all = request.all_tops or (len(hazards) == 1 and not request.tops)
+    chosen = [*request.tops, *(hazards if takes_all else ())]
     gates = _Gates(model)
     for name, report in hazards.items():
         try:
-            gates.define(name, report, is_chosen=name == chosen)
+            gates.define(name, report, is_chosen=name in chosen)
         except InputError as error:
-            if name == chosen:
+            if name in chosen:
                 raise
             del model.elements[name]
             first = error.diagnostics[0]
             model.log.warn(f"'{name}' is left out: {first.message}", first.position, first.hint)
     model.candidates = [name for name in hazards if name in model or not chosen]
-    if chosen and chosen in model:
-        _comment_on_probabilities(model, chosen, request)
+    if tops := [name for name in chosen if name in model]:
+        _comment_on_probabilities(model, tops, request)
 
 
 def _read_events(root: Tag, model: FailureModel) -> dict[str, str]:
@@ -171,9 +172,9 @@ def _own_name(gate: Tag) -> str:
     return (match[1] or "") if match else name
 
 
-def _comment_on_probabilities(model: FailureModel, top: str, request: Request) -> None:
-    events = [event for name in below(model, [top]) if isinstance(event := model[name], BasicEvent)]
-    place = model[top].position
+def _comment_on_probabilities(model: FailureModel, tops: list[str], request: Request) -> None:
+    events = [event for name in below(model, tops) if isinstance(event := model[name], BasicEvent)]
+    place = model[tops[0]].position
     model.log.notice(
         "results hold probabilities to six digits, which --time does not change", place
     )
