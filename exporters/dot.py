@@ -43,7 +43,7 @@ _IS_ACTED_ON = "style=dashed, dir=back"
 
 
 def write(model: FailureModel) -> Iterator[str]:
-    model = bearing_on(model, [model.top])
+    model = bearing_on(model, model.tops)
     ids = {
         name: f'"{name}"' if re.fullmatch(r"[\w.-]{1,100}", name) else f'"#{number}"'
         for number, name in enumerate(model.elements)
@@ -72,7 +72,7 @@ def _nodes(model: FailureModel, ids: Mapping[str, str]) -> Iterator[str]:
             yield f"{_margin(path)}subgraph cluster_{clusters} {{\n"
             path = (*path, part)
             yield f'{_margin(path)}graph [label={_quoted(part)}, style=rounded, color="#999999"];\n'
-        yield f"{_margin(path)}{ids[element.name]} [{_look(element, model.top)}];\n"
+        yield f"{_margin(path)}{ids[element.name]} [{_look(element, model.tops)}];\n"
     for depth in reversed(range(len(path))):
         yield f"{_margin(path[:depth])}}}\n"
 
@@ -81,7 +81,7 @@ def _margin(path: tuple[str, ...]) -> str:
     return "  " * (len(path) + 1)
 
 
-def _look(element: Element, top: str) -> str:
+def _look(element: Element, tops: tuple[str, ...]) -> str:
     shape, colour = _LOOKS[type(element)]
     if isinstance(element, BasicEvent) and (element.house or not element.law):
         shape = "house" if element.house else "diamond"
@@ -90,7 +90,7 @@ def _look(element: Element, top: str) -> str:
     look = f'label={label}, shape={shape}, fillcolor="{"#f2f2f2" if element.helper else colour}"'
     if element.helper:
         look += f", tooltip={_quoted(element.name)}"
-    return f"{look}, penwidth=2.5" if element.name == top else look
+    return f"{look}, penwidth=2.5" if element.name in tops else look
 
 
 def _edges(element: Element) -> Iterator[tuple[str, str, str]]:

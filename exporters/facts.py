@@ -36,7 +36,11 @@ def facts_of(element: Element, digits: int) -> list[str]:
             return ["true" if value else "false"]
         case BasicEvent(law=law, dormancy=dormancy, repair_rate=repair):
             asleep = f"dormancy {dormancy:{g}}" if dormancy != 1 else ""
-            return [_law(law, g), asleep, f"repair rate {repair:{g}}" if repair else ""]
+            return [
+                law_in_words(law, digits),
+                asleep,
+                f"repair rate {repair:{g}}" if repair else "",
+            ]
         case Gate():
             return [_gate(element)]
         case StateEvent():
@@ -72,14 +76,17 @@ def _gate(gate: Gate) -> str:
     return gate.kind.upper()
 
 
-def _law(law: Law | None, g: str) -> str:
+def law_in_words(law: Law | None, digits: int) -> str:
+    g = f".{digits}g"
     match law:
         case Fixed(value):
             return f"p = {value:{g}}"
         case Exponential(rate):
             return f"rate {rate:{g}}"
         case Weibull(scale, shape, shift):
-            return f"Weibull({scale:{g}}, {shape:{g}})" + f" from {shift:{g}}" * (shift > 0)
+            return f"Weibull, scale {scale:{g}}, shape {shape:{g}}" + f", from {shift:{g}}" * (
+                shift > 0
+            )
         case Lognormal(mu, sigma):
             return f"lognormal, mu {mu:{g}}, sigma {sigma:{g}}"
         case Erlang(rate, stages):
@@ -87,7 +94,7 @@ def _law(law: Law | None, g: str) -> str:
         case PhaseType(initial):
             return f"phase-type, {len(initial)} phases"
         case Scaled(factor, inner):
-            return f"with p = {factor:{g}}: {_law(inner, g)}"
+            return f"with p = {factor:{g}}: {law_in_words(inner, digits)}"
         case TimeFunction():
             return f"function of time: {law.text}"
     return "no data" if law is None else type(law).__name__
