@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from faultnet.importers.aadl.instances import Instantiator
-from faultnet.importers.aadl.selection import choose_root, choose_top
+from faultnet.importers.aadl.selection import choose_root, choose_tops
 from faultnet.importers.aadl.tracer import Tracer
 from faultnet.importers.aadl.tree import lower
 from faultnet.importers.aadl.workspace import Workspace
@@ -20,11 +20,12 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
     instantiator = Instantiator(workspace)
     root = choose_root(workspace, instantiator, request.root, request.top, sources[0].at(1))
     instances = instantiator.instantiate(root)
-    top = choose_top(instances[0], request.top)
+    tops = choose_tops(instances[0], request)
     if request.root is None:
         model.log.notice(f"the root is '{root}'; choose another with --root", root.name.position)
     tracer = Tracer(instances, workspace, instantiator, request.as_rates, model.log)
-    lower(tracer.trace(top), model)
+    names = lower(tracer.trace(tops), model)
+    model.aliases.update(zip(request.tops, names, strict=False))
     model.log.raise_errors()
     tracer.remarks.report(model.log)
     _add_aliases(model, request)
@@ -37,5 +38,3 @@ def _add_aliases(model: FailureModel, request: Request) -> None:
     for given in request.overrides.values:
         if name := names.get("".join(given.split()).lower()):
             model.aliases[given] = name
-    if request.top is not None:
-        model.aliases[request.top] = model.top

@@ -13,6 +13,7 @@ from faultnet.importers.aadl.instances import Instance, Instantiator
 from faultnet.importers.aadl.syntax import Classifier, Propagation, State, Trigger, keys, spelt
 from faultnet.importers.aadl.tokens import Cursor
 from faultnet.importers.aadl.workspace import Workspace
+from faultnet.importers.request import Request
 from faultnet.model.diagnostics import InputError, Position, did_you_mean, listing
 
 _LOOKED_FOR = (
@@ -114,17 +115,23 @@ def _candidates(behaviour: Behaviour, path: tuple[str, ...] = ()) -> Iterator[st
             yield f"outgoing propagation on {prefix}{typed(spelt(propagation.route), member)}"
 
 
-def choose_top(root: Instance, wanted: str | None) -> Top:
+def choose_tops(root: Instance, request: Request) -> list[Top]:
+    """Those that the request names come first."""
     position = root.blueprint.lineage[0].name.position
-    if wanted is None:
+    wanted = list(request.tops)
+    if request.all_tops or not wanted:
         candidates = list(_candidates(root.behaviour))
-        if not candidates:
+        if not candidates and not wanted:
             hint = f'{_LOOKED_FOR}. For a subcomponent\'s, write --top "state sub.Failed"'
             raise InputError(f"no failure logic found in {root}", position, hint)
-        if len(candidates) > 1:
+        if len(candidates) > 1 and not request.all_tops:
             message = f"{root} has {len(candidates)} top events: {listing(candidates, None)}"
-            raise InputError(message, position, "choose one with --top")
-        (wanted,) = candidates
+            raise InputError(message, position, "choose one with --top, or all with --all-tops")
+        wanted += candidates
+    return [_top(root, text, position) for text in wanted]
+
+
+def _top(root: Instance, wanted: str, position: Position) -> Top:
     kind, trigger = _parsed(wanted, position)
     instances, route = root.descend(trigger.route, keep=1)
     if len(instances) > 1:

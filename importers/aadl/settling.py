@@ -13,9 +13,12 @@ from faultnet.model.traversal import postorder, strong_components
 
 
 def settle(
-    top: Vertex, type_choices: Collection[Vertex], misses: Iterable[Vertex], remarks: Remarks
+    tops: Iterable[Vertex],
+    type_choices: Collection[Vertex],
+    misses: Iterable[Vertex],
+    remarks: Remarks,
 ) -> None:
-    vertices = postorder([top], inputs)
+    vertices = postorder(tops, inputs)
     ordered = set(postorder(_settle_order(vertices, remarks), inputs))
     for miss in misses:
         if miss in ordered:

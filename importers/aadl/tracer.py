@@ -46,7 +46,16 @@ class Tracer:
         self.propagations = Propagations(self)
         self.links = Links(self)
 
-    def trace(self, top: Top) -> Vertex:
+    def trace(self, tops: list[Top]) -> list[Vertex]:
+        heads = {top: self._head(top) for top in dict.fromkeys(tops)}
+        self.tree.grow()
+        self.events.join_subtypes()
+        choices = self.conditions.type_choices.values()
+        settle(heads.values(), choices, self.branches.misses(), self.remarks)
+        self._remark_on_classifiers()
+        return [heads[top] for top in tops]
+
+    def _head(self, top: Top) -> Vertex:
         instance, element, types = top
         logic: Logic
         if isinstance(element, State):
@@ -58,10 +67,6 @@ class Tracer:
             name, position = spelt(element.route), element.route[0].position
         if not isinstance(logic, Vertex):
             logic = Vertex(instance, typed(name, *types), position, logic)
-        self.tree.grow()
-        self.events.join_subtypes()
-        settle(logic, self.conditions.type_choices.values(), self.branches.misses(), self.remarks)
-        self._remark_on_classifiers()
         return logic
 
     def _remark_on_classifiers(self) -> None:

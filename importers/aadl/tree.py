@@ -104,20 +104,20 @@ class Tree:
                 vertex.logic = Unsupported(first.message, first.position, first.hint)
 
 
-def lower(top: Vertex, model: FailureModel) -> None:
-    """Put all that leads to `top` into the model, and make it the model's top."""
-    order = postorder([top], inputs)
+def lower(tops: list[Vertex], model: FailureModel) -> list[str]:
+    """Put all that leads to `tops` into the model, make them its tops, and give their names."""
+    order = postorder(tops, inputs)
     stands_for: dict[Vertex, Vertex] = {}
     done: set[Vertex] = set()
     for vertex in order:
         # In a loop the cause may not be done yet. The vertex then stays.
         if isinstance(vertex.logic, Vertex) and vertex.logic in done:
             cause = stands_for.get(vertex.logic, vertex.logic)
-            if (vertex.passes_on and vertex is not top) or cause.name == vertex.name:
+            if (vertex.passes_on and vertex not in tops) or cause.name == vertex.name:
                 stands_for[vertex] = cause
         done.add(vertex)
     kept = [vertex for vertex in order if vertex not in stands_for]
-    _make_names_unique(kept)
+    _make_names_unique(kept, {stands_for.get(top, top) for top in tops})
 
     def operand(leaf: Leaf) -> architecture.Logic:
         if isinstance(leaf, Unsupported):
@@ -137,9 +137,11 @@ def lower(top: Vertex, model: FailureModel) -> None:
             own = vertex.logic
             logic = fold(own, operand, _rebuilt) if isinstance(own, Operation) else operand(own)
             root.conditions[vertex.name] = Definition(logic, vertex.position)
-    model.top = stands_for.get(top, top).name
+    names = [stands_for.get(top, top).name for top in tops]
+    model.top, model.other_tops = names[0], tuple(dict.fromkeys(names))[1:]
     synthesise(Architecture(root=root), model)
     _place_gates(model, {vertex.name: vertex.instance.path for vertex in kept})
+    return names
 
 
 def _rebuilt(
@@ -150,10 +152,10 @@ def _rebuilt(
     )
 
 
-def _make_names_unique(vertices: list[Vertex]) -> None:
-    """A flow, a feature and a state may share a name. Events have the first claim on it."""
+def _make_names_unique(vertices: list[Vertex], tops: set[Vertex]) -> None:
+    """A flow, a feature and a state may share a name. Tops have the first claim, then events."""
     taken: dict[str, int] = {}
-    for vertex in sorted(vertices, key=lambda vertex: vertex.logic is not None):
+    for vertex in sorted(vertices, key=lambda v: (v not in tops, v.logic is not None)):
         count = taken[vertex.name] = taken.get(vertex.name, 0) + 1
         if count > 1:
             vertex.local += f"#{count}"
@@ -167,7 +169,7 @@ def _component(root: Component, instance: Instance) -> Component:
 
 def _place_gates(model: FailureModel, paths: dict[str, tuple[str, ...]]) -> None:
     """Give each gate its component, and each helper that of a gate which uses it."""
-    for name in reversed(postorder([model.top], lambda name: model[name].references)):
+    for name in reversed(postorder(model.tops, lambda name: model[name].references)):
         if isinstance(gate := model[name], Gate):
             model.put(replace(gate, path=paths[name]))
             for used in gate.inputs:

@@ -14,15 +14,19 @@ from faultnet.model.traversal import postorder
 
 
 def simplify(
-    gates: Mapping[str, Gate], roots: Iterable[str], wires: Collection[str]
+    gates: Mapping[str, Gate],
+    roots: Iterable[str],
+    wires: Collection[str],
+    forced: Collection[str] = (),
 ) -> dict[str, Gate]:
     """The gates that `roots` still need. A wire or helper that only passes on one input goes.
 
-    Loops may remain, but not those that nothing outside them can set off.
+    Loops may remain, but not those that nothing outside them can set off. A gate that is
+    `forced` from outside can occur whatever its inputs do.
     """
     tops = dict.fromkeys(roots)
     order = reached(gates, tops)
-    done = {name: _constant(gates[name], False) for name in _impossible(gates, order)}
+    done = {name: _constant(gates[name], False) for name in _impossible(gates, order, forced)}
     values = dict.fromkeys(done, False)
     stands_for: dict[str, str] = {}
     for name in order:
@@ -30,6 +34,8 @@ def simplify(
             continue
         gate = _fold(_rewired(gates[name], stands_for), values)
         done[name] = gate
+        if name in forced:
+            continue
         if not gate.inputs:
             values[name] = gate.kind is GateKind.AND
         elif _only_passes_on(gate) and (gate.helper or name in wires) and name not in tops:
@@ -65,12 +71,12 @@ def _rewired(gate: Gate, stands_for: dict[str, str]) -> Gate:
     return gate if inputs == gate.inputs else replace(gate, inputs=inputs)
 
 
-def _impossible(gates: Mapping[str, Gate], order: list[str]) -> list[str]:
+def _impossible(gates: Mapping[str, Gate], order: list[str], forced: Collection[str]) -> list[str]:
     """The gates that no failure can reach, found as a least fixed point."""
     waiting: dict[str, int] = {}
     users: dict[str, list[str]] = {}
     for name in order:
-        inputs, waiting[name] = _needs(gates[name])
+        inputs, waiting[name] = ((), 0) if name in forced else _needs(gates[name])
         for other in inputs:
             users.setdefault(other, []).append(name)
     possible = [name for name in users if name not in gates]

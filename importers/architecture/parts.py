@@ -132,3 +132,5 @@ class Architecture:
     """If given, any other class is an error."""
     warns_of_silent_outputs: bool = True
     """False where it is usual that an output has no logic for a class that is asked of it."""
+    warns_of_idle_events: bool = False
+    """True where only the architecture's own logic can use an event."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from faultnet.importers.architecture.constants import reached, simplify
 from faultnet.importers.architecture.parts import Architecture
 from faultnet.importers.architecture.tracing import Trace, trace
+from faultnet.importers.request import Request
 from faultnet.model.diagnostics import Diagnostic, Log, listing
 from faultnet.model.elements import BasicEvent, Gate, GateKind
 from faultnet.model.graph import FailureModel
@@ -14,21 +15,28 @@ from faultnet.model.loops import unroll_loops
 from faultnet.model.traversal import cyclic_parts
 
 
-def synthesise(architecture: Architecture, model: FailureModel, top: str | None = None) -> None:
+def synthesise(
+    architecture: Architecture,
+    model: FailureModel,
+    request: Request | None = None,
+    forced: Collection[str] = (),
+) -> None:
     """Add every event, and the tree of every hazard, to `model`. Errors go to its log.
 
-    Hazards become the model's candidates. `top` is the user's choice, which may also be a
-    condition or an output's deviation; warnings are about that tree alone. A faulty hazard that
-    was not chosen is left out, with a warning. Logic may name what `model` already holds.
+    Hazards become the model's candidates. The tops of `request` may also be conditions or
+    outputs' deviations; warnings are about those trees alone. A faulty hazard that was not chosen
+    is left out, with a warning. Logic may name what `model` already holds. `forced` names what a
+    dependency of the model will force, which can then occur without its inputs.
     """
     log = Log()
     traced = trace(architecture, model, log)
     graph, hazards = traced.graph, list(architecture.hazards)
     raw = {gate.name: gate for gate in graph.all_of(Gate) if gate.name not in model}
-    chosen = _chosen(top or model.top, hazards, raw, model)
-    roots = [name for name in (*hazards, *chosen, *traced.joined) if name in raw]
-    gates = _acyclic(simplify(raw, roots, traced.wires), traced)
-    gates = simplify(gates, roots, traced.wires)
+    chosen = _chosen(request or Request(), hazards, raw, model)
+    roots = [name for name in (*hazards, *chosen, *traced.joined, *forced) if name in raw]
+    _check_forced_events(traced, forced, log)
+    gates = _acyclic(simplify(raw, roots, traced.wires, forced), traced, forced, log)
+    gates = simplify(gates, roots, traced.wires, forced)
 
     faulty = _report_faults(traced, raw, gates, roots, chosen, log)
     model.log.extend(_once_for_each_place(log))
@@ -44,7 +52,7 @@ def synthesise(architecture: Architecture, model: FailureModel, top: str | None 
         if name in faulty:
             # The errors are logged. This only keeps "not defined" from being added to them.
             model.add(Gate(name, GateKind.OR, ()))
-        elif name in gates and not gates[name].inputs and not model.log.errors:
+        elif name in gates and not (gates[name].inputs or name in forced or model.log.errors):
             _warn_of_constant(gates[name], model.log)
     model.candidates.extend(name for name in hazards if name in model)
 
@@ -58,21 +66,43 @@ def _once_for_each_place(log: Log) -> list[Diagnostic]:
     return list(first.values())
 
 
-def _chosen(top: str, hazards: list[str], raw: dict[str, Gate], model: FailureModel) -> list[str]:
-    top = top if top in raw else model.aliases.get(top, top)
-    if top in raw:
-        return [top]
-    # A top from outside the architecture, or one that is chosen later, may use any hazard.
-    return hazards if not top or top in model else []
+def _chosen(
+    request: Request, hazards: list[str], raw: dict[str, Gate], model: FailureModel
+) -> list[str]:
+    chosen = list(hazards) if request.all_tops else []
+    for given in request.tops or model.tops:
+        top = given if given in raw else model.aliases.get(given, given)
+        if top in raw:
+            chosen.append(top)
+        elif not top or top in model:
+            # A top from outside the architecture, or one that is chosen later, may use any hazard.
+            chosen += hazards
+    return list(dict.fromkeys(chosen))
 
 
-def _acyclic(gates: dict[str, Gate], traced: Trace) -> dict[str, Gate]:
+def _check_forced_events(traced: Trace, forced: Collection[str], log: Log) -> None:
+    """A forced gate is released with its trigger, but a forced event waits for its repair."""
+    for name in traced.joined:
+        alone = traced.graph[traced.graph[name].references[0]]
+        if name in forced and isinstance(alone, BasicEvent) and alone.repair_rate:
+            message = f"a dependency cannot force '{name}', which has repair and a common cause"
+            log.error(message, alone.position, f"force '{alone.name}'")
+
+
+def _acyclic(
+    gates: dict[str, Gate], traced: Trace, forced: Collection[str], log: Log
+) -> dict[str, Gate]:
     """The gates with their loops unrolled. A loop that has no meaning becomes a fault."""
     loops = cyclic_parts(gates, lambda name: [n for n in gates[name].inputs if n in gates])
     if not loops:
         return gates
     work = traced.graph.with_elements([*traced.graph.elements.values(), *gates.values()])
     for loop in loops:
+        # Unrolling passes round the gates of a loop, so to force one would not spread.
+        for name in (name for name in loop if name in forced):
+            message = f"a dependency cannot force '{name}', which is in a loop"
+            hint = "name the trigger in its logic, or make it a common cause that affects it"
+            log.error(message, gates[name].position, hint)
         work.log = Log()
         unroll_loops(work, loop)
         if errors := tuple(work.log.errors):

@@ -23,7 +23,7 @@ from faultnet.importers.architecture.parts import (
     Unsupported,
 )
 from faultnet.importers.pandora import Operation, define_gate, substitute
-from faultnet.model.diagnostics import Diagnostic, InputError, Log, Position, did_you_mean
+from faultnet.model.diagnostics import Diagnostic, InputError, Log, Position, did_you_mean, listing
 from faultnet.model.elements import BasicEvent, Element, Gate, GateKind
 from faultnet.model.graph import FailureModel
 
@@ -92,7 +92,7 @@ class _Tracer:
             self._follow(self._pending.popleft())
         for name in list(self._causes):
             self._join_common_causes(name)
-        self._warn_of_idle_common_causes()
+        self._warn_of_idle_events()
         return self._trace
 
     def _declare_names(self, instance: Instance) -> None:
@@ -133,7 +133,7 @@ class _Tracer:
         self._define(name, [alone])
         self._trace.joined.append(name)
 
-    def _warn_of_idle_common_causes(self) -> None:
+    def _warn_of_idle_events(self) -> None:
         used = {name for gate in self._graph.all_of(Gate) for name in gate.inputs}
         for instance in self._instances:
             for local, cause in instance.component.common_causes.items():
@@ -141,6 +141,15 @@ class _Tracer:
                     message = f"the common cause '{name}' affects no component"
                     hint = "list what it affects, or name it in a component's logic"
                     self._log.warn(message, cause.event.position, hint)
+        idle = {
+            name: event.position
+            for instance in self._instances
+            for local, event in instance.component.events.items()
+            if (name := dotted(instance.path, local)) not in used
+        }
+        if idle and self._architecture.warns_of_idle_events:
+            message = f"no logic names {listing(idle)}, so each has no effect"
+            self._log.warn(message, next(iter(idle.values())), "name it in an output's deviation")
 
     def _define(self, name: str, formulas: list[_Formula]) -> None:
         formulas = [*formulas, *self._causes.pop(name, ())]

@@ -44,7 +44,7 @@ def read_model(root: Tag, model: FailureModel, request: Request) -> None:
         hazard = Definition(logic, tag.position, tag.text("Description"))
         if architecture.hazards.setdefault(tag.name(), hazard) is not hazard:
             model.log.error(f"the hazard '{tag.name()}' is defined twice", tag.position)
-    synthesise(architecture, model, request.top)
+    synthesise(architecture, model, request)
     if not architecture.hazards and not request.top:
         model.log.error("the model has no hazard", root.position, _how_to_choose(architecture.root))
         model.log.raise_errors()

@@ -103,6 +103,11 @@ class SideData:
             hint = did_you_mean(entry.name, sorted(asked)) if number < 20 else ""
             self._log.error(f"the model has no {takers} '{entry.name}'", entry.position, hint)
 
+    def gives_rate(self, names: Sequence[str]) -> bool:
+        events = (self._entries[name].event for name in names if name in self._entries)
+        in_file = any(event and event.law and not isinstance(event.law, Fixed) for event in events)
+        return in_file or any(f"{name}.rate" in self._overrides.values for name in names)
+
     def threshold(self, names: Sequence[str]) -> float | None:
         entry, chosen = self._entry("threshold", names), self._set(names, "k")
         return entry.threshold if entry and chosen is None else chosen

@@ -17,6 +17,7 @@ from faultnet.importers.architecture import (
     synthesise,
 )
 from faultnet.importers.pandora import Operation
+from faultnet.importers.request import Request
 from faultnet.importers.sysml.side_file import SideData
 from faultnet.model.diagnostics import InputError, Position, listing
 from faultnet.model.elements import BasicEvent, GateKind
@@ -72,9 +73,9 @@ class Symbol:
     """What is wrong with it, which matters only below the chosen top."""
 
 
-def lower(symbols: Sequence[Symbol], model: FailureModel, side: SideData, top: str | None) -> None:
+def lower(symbols: Sequence[Symbol], model: FailureModel, side: SideData, request: Request) -> None:
     """Add the symbols to `model` as events and gates. Errors go to its log."""
-    _Lowering(symbols, model, side).run(top)
+    _Lowering(symbols, model, side).run(request)
 
 
 class _Lowering:
@@ -88,13 +89,14 @@ class _Lowering:
                 self._outputs[below].append(symbol)
         self._loose_gates = [s for s in symbols if s.shape in GATES and not self._outputs[s]]
 
-    def run(self, top: str | None) -> None:
+    def run(self, request: Request) -> None:
         self._name_symbols()
         self._refuse_loops()
         tops = [s for s in self._symbols if s.shape is Shape.TOP]
         tops = tops or [s for s in self._symbols if s.inputs and not self._outputs[s]]
-        wanted = self._model.aliases.get(top or "", top)
-        chosen = [s for s in self._symbols if s.name in (top, wanted)] or tops
+        wanted = {self._model.aliases.get(top, top) for top in request.tops}
+        chosen = [s for s in self._symbols if s.name in wanted]
+        chosen += tops if request.all_tops or not chosen else ()
         self._remark(postorder(chosen, lambda s: s.inputs), tops, chosen)
         architecture, declared = Architecture(root=Component()), set(tops)
         for symbol in self._symbols:
@@ -105,7 +107,7 @@ class _Lowering:
                 holder[symbol.name] = Definition(logic, symbol.position, symbol.label)
             else:
                 architecture.root.events[symbol.name] = _basic_event(symbol)
-        synthesise(architecture, self._model, top)
+        synthesise(architecture, self._model, request)
         if not self._model.candidates:
             self._model.candidates += [s.name for s in tops if s.name in self._model]
 
@@ -220,6 +222,13 @@ class _Lowering:
         if gate.shape is Shape.INHIBIT and count < 2:
             message = f"the INHIBIT gate '{gate.name}' needs an input and a condition"
             raise InputError(message, gate.position)
+        if gate.shape is Shape.INHIBIT and gate.law:
+            message = f"the INHIBIT gate '{gate.name}' has a probability of its own"
+            raise InputError(message, gate.position, "give that to a conditional event")
+        implied = {Shape.AND: count, Shape.OR: 1}.get(gate.shape)
+        if implied and gate.threshold not in (None, 0, implied):
+            message = f"the {gate.shape.value} gate '{gate.name}' has a threshold, but is no vote"
+            raise InputError(message, gate.position, "make it a vote, or drop the threshold")
         for condition in (s for s in inputs if s.shape is Shape.CONDITION):
             if kind is not GateKind.AND:
                 message = f"the condition '{condition.name}' has no one meaning on '{gate.name}'"

@@ -50,7 +50,9 @@ def component(ins="", outs="", both="", events="", outputs=(), wires=(), **more)
 def built(root, top=None, **hazards):
     model = FailureModel()
     synthesise(
-        Architecture(root=root, hazards={n: logic(h) for n, h in hazards.items()}), model, top
+        Architecture(root=root, hazards={n: logic(h) for n, h in hazards.items()}),
+        model,
+        Request(top=top),
     )
     complete(model, Request(top=top))
     return model

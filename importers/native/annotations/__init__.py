@@ -17,4 +17,4 @@ def read_architecture(
 ) -> None:
     """Add the events and the hazards' trees to `model`. `nodes` has one value for each file."""
     architecture = ArchitectureReader(parameters, request.overrides).read(nodes)
-    synthesise(architecture, model, request.top)
+    synthesise(architecture, model, request)

@@ -50,7 +50,7 @@ def finish(
     if not any(symbol.inputs or symbol.shape is Shape.TOP for symbol in symbols):
         hint = "faultnet looked for a RAAML TopEvent, and for events joined to gates such as OR"
         raise InputError("no failure logic found", at, hint)
-    lower(symbols, model, side, request.top)
+    lower(symbols, model, side, request)
     side.fill(model)
     return model
 

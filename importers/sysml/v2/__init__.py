@@ -10,6 +10,7 @@ from faultnet.importers.source import Source
 from faultnet.importers.sysml.side_file import SideData
 from faultnet.importers.sysml.v2 import causation, memo, metadata
 from faultnet.importers.sysml.v2.project import Project
+from faultnet.importers.sysml.v2.spelling import check_library_words, check_redefinitions
 from faultnet.model.diagnostics import InputError, LimitError, listing
 from faultnet.model.graph import FailureModel
 
@@ -33,7 +34,7 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
 def _read_convention(project: Project, side: SideData) -> None:
     present = [(c, found) for c in _CONVENTIONS if project.holds(found := c.usages(project))]
     if not present or present[0][0] is not memo:
-        _check_library_words(project)
+        check_library_words(project, (*metadata.WORDS, *causation.WORDS, "cause", "effect"))
     if not present:
         project.refuse_unread((*metadata.WORDS, *causation.WORDS))
         project.log.raise_errors()
@@ -41,22 +42,8 @@ def _read_convention(project: Project, side: SideData) -> None:
     for other, found in present[1:]:
         message = f"the model also has {other.DESCRIPTION}, which is not read with the rest"
         project.log.warn(message, found[0].position, "to read that instead, choose it with --root")
+    check_redefinitions(project, present[0][1])
     present[0][0].read(project, side)
-
-
-def _check_library_words(project: Project) -> None:
-    """A library's word that is not imported, or is imported from two, must not be passed over."""
-    words = (*metadata.WORDS, *causation.WORDS, "cause", "effect")
-    names = project.names
-    for declaration in project.declarations:
-        is_typed = declaration.kind in ("metadata", "connection")
-        uses = [(c, names.named_by(declaration, c)) for c in declaration.types if is_typed]
-        uses += [(c, names.keyword_candidates(declaration, c)) for c in declaration.keywords]
-        for chain, found in uses:
-            if chain.last in words and len(found) != 1:
-                with project.logging_errors():
-                    names.find(chain, declaration.owner)
-                    raise InputError(f"'{chain}' is not a metadata definition", chain.position)
 
 
 def _nothing_found(project: Project) -> InputError:

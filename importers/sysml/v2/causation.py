@@ -44,14 +44,18 @@ class _Causation:
     """The basic event that stands for its probability."""
 
 
+def _kinds(project: Project) -> set[Declaration]:
+    return project.names.kinds_of(*project.names.library("CausationConnections", "Multicausation"))
+
+
 def usages(project: Project) -> list[Declaration]:
-    kinds = project.names.kinds_of(*project.names.library("CausationConnections", "Multicausation"))
-    found = project.usages_among(kinds)
+    found = project.usages_among(_kinds(project))
     return [u for u in found if u.kind in CONNECTORS and "abstract" not in u.modifiers]
 
 
 def read(project: Project, side: SideData) -> None:
     project.refuse_unread(WORDS)
+    _refuse_other_links(project)
     reader = _Reader(project)
     links = []
     for connector in project.instances_of(usages(project)):
@@ -81,7 +85,15 @@ def read(project: Project, side: SideData) -> None:
     if not architecture.hazards and not project.request.top:
         effects = listing(architecture.root.conditions)
         raise InputError(f"every effect is also a cause: {effects}", links[0].position, "use --top")
-    synthesise(architecture, project.model, project.request.top)
+    synthesise(architecture, project.model, project.request)
+
+
+def _refuse_other_links(project: Project) -> None:
+    kinds = _kinds(project)
+    for link in project.declarations:
+        if link in kinds and link.keywords and link.kind not in CONNECTORS:
+            message = "a causation is read only on a connection"
+            project.log.error(message, link.position, "write `#causation connect a to b;`")
 
 
 def _by_effect(
@@ -130,6 +142,13 @@ def _report_mapping(project: Project, links: list[_Causation]) -> None:
         )
 
 
+def _check_end_name(end: ConnectorEnd, role: str) -> None:
+    name = end.written.effective_name
+    if name.lower() in {"cause", "effect"} - {role}:
+        message = f"the end '{name}' is in the place of the {role}"
+        raise InputError(message, end.written.position, "write the cause first")
+
+
 class _Reader:
     def __init__(self, project: Project) -> None:
         self._project, names = project, project.names
@@ -148,6 +167,7 @@ class _Reader:
         link = _Causation(connector.position, [], [])
         for index, end in enumerate(ends):
             role = self._role(end, ("cause", "effect")[index] if is_binary else "")
+            _check_end_name(end, role)
             joined = link.causes if role == "cause" else link.effects
             for instance in project.instances.referents(end.instances):
                 if instance.doubt:
@@ -155,7 +175,14 @@ class _Reader:
                 joined.append(instance)
         if not link.causes or not link.effects:
             raise InputError("this connection needs a cause and an effect", link.position)
+        if own := project.values.attribute(connector, "probability", "isNecessary", "isSufficient"):
+            message = f"{own.usage} is not read as an attribute of the connection"
+            raise InputError(message, own.position, "put it in @CausationMetadata { }")
+        owners = set()
         for metadata in project.instances.children(connector, self._metadata):
+            if metadata.usage.owner in owners:
+                raise InputError("this connection has CausationMetadata twice", metadata.position)
+            owners.add(metadata.usage.owner)
             self._annotate(link, metadata)
         if link.is_sufficient and link.probability not in (None, 1):
             message = "causes that are sufficient cannot have a probability below 1"
@@ -166,8 +193,10 @@ class _Reader:
         self._project.require_understood(metadata)
         self._project.check_attributes(metadata)
         values = self._project.values
-        link.is_necessary |= bool(values.number(metadata, "isNecessary"))
-        link.is_sufficient |= bool(values.number(metadata, "isSufficient"))
+        if (necessary := values.number(metadata, "isNecessary")) is not None:
+            link.is_necessary = bool(necessary)
+        if (sufficient := values.number(metadata, "isSufficient")) is not None:
+            link.is_sufficient = bool(sufficient)
         if (probability := values.number(metadata, "probability")) is not None:
             link.probability = probability
 

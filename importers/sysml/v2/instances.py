@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import math
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 from faultnet.importers.architecture.instances import MAX_INSTANCES, check_size
-from faultnet.importers.sysml.v2.names import Names
-from faultnet.importers.sysml.v2.parser import read_chain
+from faultnet.importers.sysml.v2.names import Names, named_value
 from faultnet.importers.sysml.v2.syntax import Chain, Declaration
-from faultnet.importers.sysml.v2.tokens import Cursor
+from faultnet.importers.sysml.v2.tokens import Token
 from faultnet.model.diagnostics import InputError, LimitError, Position, did_you_mean, listing
 
 MAX_FEATURE_INSTANCES = 5 * MAX_INSTANCES
@@ -43,6 +42,8 @@ class Layout:
     features: list[Feature] = field(default_factory=list)
     by_usage: dict[Declaration, Feature] = field(default_factory=dict)
     by_name: dict[str, Feature] = field(default_factory=dict)
+    repeated: dict[str, Declaration] = field(default_factory=dict)
+    """The second definition of each name that has one. It is refused where it matters."""
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -81,9 +82,14 @@ class Instance:
         return chain
 
 
+Count: TypeAlias = Callable[[list[Token], Declaration, Instance], int]
+"""Works out a bound of a usage's multiplicity in one owner. Raises InputError."""
+
+
 class Instances:
-    def __init__(self, names: Names) -> None:
+    def __init__(self, names: Names, count: Count) -> None:
         self.names = names
+        self._bound_of = count
         self._layouts: dict[Feature, Layout] = {}
         self._standing: dict[Declaration, Instance] = {}
         self._count = 0
@@ -119,12 +125,14 @@ class Instances:
         layout = Layout()
         blocks = []
         for owner in lineage:
-            own = [m for m in owner.members if m.is_usage and not m.about]
+            usages = (m for m in owner.members if m.is_usage and "variant" not in m.modifiers)
+            own = [usage for usage in usages if not usage.about]
             block = []
             for usage in (*own, *self.names.annotations.get(owner, ())):
                 namesake = layout.by_name.get(usage.effective_name)
                 if namesake and namesake.usages[-1].owner is usage.owner:
-                    namesake = None  # Defined twice, which is refused where it matters.
+                    namesake = None
+                    layout.repeated.setdefault(usage.effective_name, usage)
                 feature = layout.by_usage.get(usage) or namesake or Feature([])
                 if not feature.usages:
                     block.append(feature)
@@ -162,15 +170,19 @@ class Instances:
         usage = feature.usages[0]
         name = usage.effective_name or f"({feature.kind} on line {usage.position.line})"
         path = (*owner.path, name)
-        low, high = _bounds(feature)
+        try:
+            low, high = self._bounds(feature, owner)
+        except InputError as error:
+            return [Instance(feature, owner, path, error)]
         named = [i for subset in feature.subsets for i in self.members(owner, subset)]
         is_abstract = "abstract" in usage.modifiers
         if feature.subsets and (is_abstract or low <= len(named) <= high):
             return list(dict.fromkeys(named))
-        if problem := _problem(feature, is_counted=low == high):
+        if problem := self._problem(feature, is_counted=low == high):
             doubt = InputError(f"'{'.'.join(path)}' {problem[0]}", usage.position, problem[1])
             return [Instance(feature, owner, path, doubt)]
-        check_size(int(low), len(path), usage.position)
+        is_value = feature.kind in ("attribute", "metadata")
+        check_size(int(low), 0 if is_value else len(path), usage.position)
         self._count += int(low)
         if self._count > MAX_FEATURE_INSTANCES:
             message = f"the model has more than {MAX_FEATURE_INSTANCES:,} instances of features"
@@ -180,6 +192,32 @@ class Instances:
         numbers = range(1, int(low) + 1)
         return [Instance(feature, owner, (*owner.path, f"{name}_{n}")) for n in numbers]
 
+    def _bounds(self, feature: Feature, owner: Instance) -> tuple[float, float]:
+        usage = feature.first("multiplicity")
+        if usage is None or feature.kind not in _COUNTED or "end" in usage.modifiers:
+            return 1, 1
+        tokens = usage.multiplicity
+        cut = next((n for n, token in enumerate(tokens) if token.symbol == ".."), None)
+        lower, upper = ([], tokens) if cut is None else (tokens[:cut], tokens[cut + 1 :])
+        if [token.symbol for token in upper] in (["*"], []):
+            return self._bound_of(lower, usage, owner) if lower else 0, math.inf
+        return self._bound_of(lower or upper, usage, owner), self._bound_of(upper, usage, owner)
+
+    def _problem(self, feature: Feature, *, is_counted: bool) -> tuple[str, str] | None:
+        if feature.subsets:
+            return "has other members than its subsets name", "give each member a subsetting usage"
+        if not is_counted:
+            return "has no fixed multiplicity", "redefine it with a whole number, such as [2]"
+        lineage = self.names.lineage(*feature.usages)
+        chosen = {general.owner for general in lineage if "variant" in general.modifiers}
+        for general in lineage if not feature.first("value") else ():
+            if "variation" in general.modifiers and general not in chosen:
+                hint = f"choose a variant, as in = {general.effective_name}::NAME"
+                return "is a variation", hint
+        if "abstract" in feature.usages[0].modifiers:
+            return "is abstract", "redefine it, or name its members in usages that subset it"
+        return None
+
     def children(self, owner: Instance, among: set[Declaration]) -> list[Instance]:
         """The instances of those features that have a usage in `among`, each once."""
         features = (f for f in self.layout(owner).features if not among.isdisjoint(f.usages))
@@ -188,6 +226,8 @@ class Instances:
     def child(self, owner: Instance, name: str) -> list[Instance] | None:
         """The instances of the feature `name`; `pumps_2` is the second of `pumps`."""
         by_name = self.layout(owner).by_name
+        if second := self.layout(owner).repeated.get(name):
+            raise InputError(f"{second} is defined twice", second.position)
         if name in by_name:
             return self.members(owner, by_name[name])
         stem, _, number = name.rpartition("_")
@@ -214,11 +254,22 @@ class Instances:
     def resolve(self, chain: Chain, usage: Declaration, context: Instance) -> list[Instance]:
         """What `chain`, which is written in the head of `usage`, names for one of its instances."""
         start = Chain(chain.qualified, (), chain.position)
-        scope = usage.owner
+        scope = usage.written_in or usage.owner
         # In `rate = rate` and `end a ::> a`, the second name is that of something further out.
         if scope and self.names.candidates(start, scope) == [usage]:
             scope = scope.owner
+        if len(chain.qualified) > 1:
+            prefix = replace(start, qualified=chain.qualified[:-1])
+            holders = self.names.candidates(prefix, scope)
+            if holders and holders[0].is_usage and holders[0] not in usage.scopes():
+                # `pump::rate` is meant of that pump, and not of the type that declares it.
+                dotted = replace(prefix, features=(start.last, *chain.features))
+                return self.resolve(dotted, usage, context)
         named = self.names.find(start, scope)
+        for inner in usage.scopes() if usage.written_in and usage.owner else ():
+            if inner.owner is usage.written_in:
+                break
+            context = context.parent or context
         for outer in context.ancestry():
             if feature := self.layout(outer).by_usage.get(named):
                 return self.descend(self.members(outer, feature), chain.features, chain.position)
@@ -246,36 +297,8 @@ class Instances:
             if usage.target:
                 return self.resolve(usage.target, usage, instance.parent or instance)
             if usage.value and instance.kind != "attribute":
-                cursor = Cursor(usage.value)
-                chain = read_chain(cursor)
-                if chain is None or cursor:
+                if (chain := named_value(usage)) is None:
                     message = f"the value of {instance} is not the name of one feature"
                     raise InputError(message, usage.position)
                 return self.resolve(chain, usage, instance.parent or instance)
         return None
-
-
-def _problem(feature: Feature, *, is_counted: bool) -> tuple[str, str] | None:
-    usage = feature.usages[0]
-    if feature.subsets:
-        return "has other members than its subsets name", "give each member a subsetting usage"
-    if not is_counted:
-        return "has no fixed multiplicity", "redefine it with a whole number, such as [2]"
-    if "variation" in usage.modifiers:
-        return "is a variation", "redefine it with the type of one variant"
-    if "abstract" in usage.modifiers:
-        return "is abstract", "redefine it, or name its members in usages that subset it"
-    return None
-
-
-def _bounds(feature: Feature) -> tuple[float, float]:
-    """The multiplicity. One that is not written in numbers is a range that nothing is in."""
-    usage = feature.first("multiplicity")
-    if usage is None or feature.kind not in _COUNTED or "end" in usage.modifiers:
-        return 1, 1
-    text = "".join(token.text for token in usage.multiplicity)
-    if not (match := re.fullmatch(r"(?:([0-9]{1,18})\.\.)?([0-9]{1,18}|\*)", text)):
-        return 1, 0
-    if match[2] == "*":
-        return int(match[1] or 0), math.inf
-    return int(match[1] or match[2]), int(match[2])

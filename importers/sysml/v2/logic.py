@@ -107,7 +107,7 @@ class Scope:
 
     def _path_to(self, part: Instance, position: Position | None) -> tuple[str, ...]:
         if self._part not in part.ancestry():
-            hint = "bring its failure in through a port, or make it a CommonCause further out"
+            hint = "bring its failure in by a connection, or make it a CommonCause further out"
             raise InputError(f"{part} is outside {self._part}, whose logic this is", position, hint)
         self._structure.component(part, position)
         return part.path[len(self._part.path) :]

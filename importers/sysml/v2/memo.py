@@ -9,6 +9,7 @@ from collections.abc import Collection
 from faultnet.importers.sysml.side_file import SideData
 from faultnet.importers.sysml.tree import GATES, Shape, Symbol, lower
 from faultnet.importers.sysml.v2.instances import Instance
+from faultnet.importers.sysml.v2.names import named_value
 from faultnet.importers.sysml.v2.project import Project, distinct_names
 from faultnet.importers.sysml.v2.syntax import CONNECTORS, Declaration
 from faultnet.model.diagnostics import InputError, did_you_mean
@@ -66,7 +67,7 @@ def read(project: Project, side: SideData) -> None:
     found = project.instances_of(usages(project))
     links = [i for i in found if not connectors.isdisjoint(i.feature.usages)]
     names = distinct_names([i for i in found if connectors.isdisjoint(i.feature.usages)])
-    tree = _Tree(project)
+    tree = _Tree(project, side)
     symbols = {instance: tree.symbol(instance, name) for instance, name in names.items()}
     if symbols and not links:
         message = "the fault tree's events and gates are not joined by any InputToGate connection"
@@ -79,7 +80,7 @@ def read(project: Project, side: SideData) -> None:
     for instance, symbol in symbols.items():
         tree.check_count(instance, symbol)
     tree.finish(next(iter(symbols.values()), None))
-    lower(list(symbols.values()), project.model, side, project.request.top)
+    lower(list(symbols.values()), project.model, side, project.request)
 
 
 def _link(
@@ -121,16 +122,20 @@ def _refuse_other_links(
     shapes = {u: symbol.shape for i, symbol in symbols.items() for u in i.feature.usages}
     for link in project.declarations:
         if link.kind in CONNECTORS and link not in connectors:
-            named = (project.names.candidates(e.target, link.owner) for e in link.ends if e.target)
+            chains = (end.target or named_value(end) for end in project.names.ends_of(link))
+            named = (project.names.candidates(chain, link.owner) for chain in chains if chain)
             joined = [shapes[found[0]] for found in named if found and found[0] in shapes]
-            if len(joined) > 1 and any(shape in GATES for shape in joined):
+            if len(joined) > 1 and link.kind == "binding":
+                message = "a binding of events or gates is not followed"
+                project.log.error(message, link.position, "write it as `ref part a = b;`")
+            elif len(joined) > 1 and any(shape in GATES for shape in joined):
                 message = "this connection joins a gate, but is no InputToGate or ProducesEvent"
                 project.log.error(message, link.position)
 
 
 class _Tree:
-    def __init__(self, project: Project) -> None:
-        self._project, self._values = project, project.values
+    def __init__(self, project: Project, side: SideData) -> None:
+        self._project, self._values, self._side = project, project.values, side
         self._exposures: set[float] = set()
 
     def symbol(self, instance: Instance, name: str) -> Symbol:
@@ -147,10 +152,10 @@ class _Tree:
                 symbol.shape = self._kind(instance, "gateKind", _GATE_KINDS)
                 symbol.threshold = self._values.number(instance, "kValue")
                 symbol.is_ordered = True
-            else:
-                if self._values.attribute(instance, "eventKind"):
-                    symbol.shape = self._kind(instance, "eventKind", _EVENT_KINDS)
-                symbol.law = self._law(instance)
+            elif self._values.attribute(instance, "eventKind"):
+                symbol.shape = self._kind(instance, "eventKind", _EVENT_KINDS)
+            symbol.law = self._law(instance)
+            self._check_exposure(instance, symbol)
             self._refuse_other_data(instance)
         except InputError as error:
             symbol.fault = error
@@ -198,6 +203,13 @@ class _Tree:
         if self._project.request.as_rates:
             return Exponential(rate)
         return Fixed(-math.expm1(-rate * exposure))
+
+    def _check_exposure(self, event: Instance, symbol: Symbol) -> None:
+        has_exposure = self._values.attribute(event, "exposureTime")
+        if has_exposure and self._side.gives_rate((symbol.name, *symbol.aliases)):
+            message = f"the rate given to {event} runs over the mission time, not its exposureTime"
+            hint = "give it a probability, or set its failureRate"
+            self._project.log.warn(message, event.position, hint)
 
     def _refuse_other_data(self, instance: Instance) -> None:
         """A value that a project added, or misspelt, would change the probability."""

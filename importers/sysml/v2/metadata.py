@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from faultnet.importers.architecture import (
     Architecture,
     CommonCause,
     Definition,
+    Direction,
     Unsupported,
     synthesise,
 )
@@ -14,6 +17,7 @@ from faultnet.importers.sysml.v2 import causation
 from faultnet.importers.sysml.v2.instances import Instance
 from faultnet.importers.sysml.v2.logic import Scope
 from faultnet.importers.sysml.v2.project import Project
+from faultnet.importers.sysml.v2.strays import refuse_strays
 from faultnet.importers.sysml.v2.structure import (
     PARTS,
     Port,
@@ -21,7 +25,7 @@ from faultnet.importers.sysml.v2.structure import (
     is_port,
     is_unbound_reference,
 )
-from faultnet.importers.sysml.v2.syntax import CONNECTORS, Declaration
+from faultnet.importers.sysml.v2.syntax import CONNECTORS, Chain, Declaration
 from faultnet.importers.sysml.v2.tokens import Token
 from faultnet.model.diagnostics import InputError, did_you_mean, listing
 from faultnet.model.elements import BasicEvent
@@ -45,12 +49,15 @@ def read(project: Project, side: SideData) -> None:
     project.refuse_unread(WORDS)
     _check_placing(project)
     root = project.instances.as_root(project.root or _only_root(project))
-    architecture = _Lowering(project, root).run()
+    lowering = _Lowering(project, root)
+    architecture = lowering.run()
     project.log.raise_errors()
     if not architecture.hazards and not project.request.top:
         hint = 'add @Hazard { name = "Loss"; logic = "..."; }, or name a deviation with --top'
+        if lowering.inner_hazards:
+            hint = f"choose one of its parts' with --top: {listing(lowering.inner_hazards)}"
         raise InputError(f"{root} has no hazard", root.position, hint)
-    synthesise(architecture, project.model, project.request.top)
+    synthesise(architecture, project.model, project.request)
 
 
 def _check_placing(project: Project) -> None:
@@ -64,7 +71,18 @@ def _check_placing(project: Project) -> None:
                 if chain.features:
                     hint = "put the metadata in a redefinition of that feature"
                     raise InputError("'about' cannot name a path with dots", chain.position, hint)
-                project.names.find(chain, declaration.owner)
+                _check_subject(project, chain, declaration)
+
+
+def _check_subject(project: Project, chain: Chain, metadata: Declaration) -> None:
+    subject = project.names.find(chain, metadata.owner)
+    if len(chain.qualified) > 1 and subject.owner:
+        prefix = replace(chain, qualified=chain.qualified[:-1])
+        if subject.owner in project.names.lineage(project.names.find(prefix, metadata.owner))[1:]:
+            message = (
+                f"'{chain}' is inherited, so this would be about that of every {subject.owner}"
+            )
+            raise InputError(message, chain.position, "put the metadata in a redefinition of it")
 
 
 def _only_root(project: Project) -> Declaration:
@@ -72,10 +90,12 @@ def _only_root(project: Project) -> Declaration:
     names = project.names
     annotations = usages(project)
     holders = names.holders(annotations)
-    used = {g for d in project.declarations for g in names.generals(d)}
+    used = names.instantiated()
     candidates = []
     for declaration in project.declarations:
         if declaration not in holders or declaration in used or declaration.kind == "metadata":
+            continue
+        if declaration.is_mention:
             continue
         if declaration.kind == "package":
             if _is_system(declaration, set(annotations)):
@@ -104,7 +124,9 @@ class _Lowering:
     def __init__(self, project: Project, root: Instance) -> None:
         self._project, self._values, self._instances = project, project.values, project.instances
         self._structure = Structure(project, root)
-        self._architecture = Architecture(root=self._structure.components[root])
+        self._architecture = Architecture(
+            root=self._structure.components[root], warns_of_idle_events=True
+        )
         self._kinds = {word: _kinds(project, word) for word in WORDS}
         self._annotations = set(usages(project))
         self._annotated = project.names.holders(self._annotations)
@@ -112,6 +134,8 @@ class _Lowering:
         self._wired = project.names.holders(self._connectors)
         self._causations = set(causation.usages(project))
         self._expressions: list[tuple[Instance, str, str, Instance, Scope]] = []
+        self._read: set[Declaration] = set()
+        self.inner_hazards: list[str] = []
 
     def run(self) -> Architecture:
         structure = self._structure
@@ -123,6 +147,8 @@ class _Lowering:
             for expression in expressions:
                 with self._project.logging_errors():
                     self._define(*expression)
+        if not self._project.log.errors:
+            refuse_strays(self._project, structure, self._read)
         outputs = (key for c in structure.components.values() for key in c.outputs)
         self._architecture.failure_classes = dict.fromkeys(kind for kind, _ in outputs)
         return self._architecture
@@ -144,19 +170,39 @@ class _Lowering:
 
     def _enter(self, inner: Instance, holder: Instance) -> list[Instance]:
         """Take in something that has failure logic. Gives it back if it is a port."""
-        if inner.kind == "metadata" or not _is_own(inner):
+        if inner.kind == "metadata":
+            return []
+        if not _is_own(inner):
+            self._check_reference(inner)
             return []
         if is_port(inner):
+            self._instances.child(holder, inner.usage.effective_name)
             self._structure.require_known(inner)
             return [inner]
         if inner.kind not in PARTS or is_port(holder):
-            where = "what a port carries" if is_port(holder) else f"a {inner.kind}"
+            where = "what a port carries" if is_port(holder) else f"this {inner.kind}"
             message = f"{inner} has failure logic, which is not read on {where}"
             raise InputError(message, inner.position, "put it on a part or a port")
         self._structure.component(inner)
         return []
 
+    def _check_reference(self, reference: Instance) -> None:
+        """What it refers to takes its place, and so must have all its failure logic."""
+
+        def logic(instance: Instance) -> set[Declaration]:
+            features = self._instances.layout(instance).features
+            return {u for feature in features for u in feature.usages} & self._annotated
+
+        for referent in self._instances.referents([reference]):
+            if logic(reference) - logic(referent):
+                message = (
+                    f"{reference} only stands for {referent}, so its own failure logic is lost"
+                )
+                hint = "put the logic there, or join the two with a connection"
+                raise InputError(message, reference.position, hint)
+
     def _connect(self, connector: Instance) -> None:
+        self._read.update(connector.feature.usages)
         if not self._causations.isdisjoint(connector.feature.usages):
             message = "a causation cannot be mixed with FailureLogic metadata"
             raise InputError(message, connector.position, "write it as a @Condition")
@@ -219,10 +265,8 @@ class _Lowering:
             for chain in usage.types if feature.kind == "metadata" else ():
                 if names.named_by(usage, chain):
                     continue
-                message = f"the metadata '{chain}' is not defined"
-                if hint := did_you_mean(chain.last, WORDS):
-                    raise InputError(message, chain.position, hint)
-                self._project.log.warn(f"{message}, and is passed over", chain.position)
+                message = f"the metadata '{chain}' is not defined, and is passed over"
+                self._project.log.warn(message, chain.position, did_you_mean(chain.last, WORDS))
 
     def _event(self, metadata: Instance, name: str) -> BasicEvent:
         repair_rate = self._values.number(metadata, "repairRate") or 0.0
@@ -262,6 +306,8 @@ class _Lowering:
             hint = "put it in the body of the port that the failure leaves by"
             raise InputError(f"{holder} is not a port", metadata.position, hint)
         is_top = kind == "Hazard" and part is self._structure.root
+        if kind == "Hazard" and not is_top:
+            self.inner_hazards.append(".".join((*part.path, name)))
         try:
             logic = scope.logic(self._text(metadata, kind))
         except InputError as error:
@@ -282,8 +328,8 @@ class _Lowering:
         raise InputError(f"this {kind} has no logic", metadata.position)
 
     def _only_receives(self, port: Port) -> bool:
-        """Whether nothing can leave a port that has no direction."""
-        if port.direction:
+        """Whether nothing can leave a port that has no direction, or both."""
+        if port.direction in (Direction.IN, Direction.OUT):
             return False
         inner = {u for f in self._instances.layout(port.part).features for u in f.usages}
         deviations = self._instances.children(port.instance, self._kinds["Deviation"])

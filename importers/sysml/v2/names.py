@@ -25,10 +25,12 @@ class Names:
         self._imports: dict[Declaration, list[tuple[Declaration, Declaration]]] = defaultdict(list)
         self._generals: dict[Declaration, list[Declaration]] = {}
         self._lineages: dict[tuple[Declaration, ...], list[Declaration]] = {}
+        self._variants: dict[Declaration, Declaration] = {}
         self._merge_packages()
         self.declarations = self.root.walk()
         self.built_in = {d for library in libraries for d in library.walk()}
         self.missing_imports = self._resolve_imports()
+        self._choose_variants()
         self.annotations = self._resolve_annotations()
         """The metadata that is written elsewhere `about` each declaration."""
 
@@ -64,6 +66,17 @@ class Names:
             if len(left) == len(pending):
                 return left
             pending = left
+
+    def _choose_variants(self) -> None:
+        """`part :>> pump = pump::small` makes the pump a part of that kind, not a reference."""
+        for usage in self.declarations:
+            if chain := named_value(usage):
+                for found in self.candidates(chain, usage.written_in or usage.owner)[:1]:
+                    is_attribute = found.owner and "attribute" in (found.kind, found.owner.kind)
+                    if "variant" in found.modifiers and not is_attribute:
+                        self._variants[usage], usage.value = found, []
+        self._generals.clear()
+        self._lineages.clear()
 
     def _resolve_annotations(self) -> dict[Declaration, list[Declaration]]:
         annotations = defaultdict(list)
@@ -147,6 +160,10 @@ class Names:
                 chains = [declaration.target]
             named = [d for chain in chains for d in self.named_by(declaration, chain)[:1]]
             found = [*self.redefined(declaration), *named, *self._implied(declaration)]
+            if declaration in self._variants:
+                found.append(self._variants[declaration])
+            if "variant" in declaration.modifiers and declaration.owner:
+                found.append(declaration.owner)
             self._generals[declaration] = found
             self._lineages.pop((declaration,), None)
         return self._generals[declaration]
@@ -214,11 +231,31 @@ class Names:
                 subjects[metadata].append(subject)
 
         def outer(declaration: Declaration) -> list[Declaration]:
-            is_held = declaration.is_usage and not declaration.about
+            is_held = declaration.is_usage and not (declaration.about or declaration.is_mention)
             owners = [declaration.owner] if is_held and declaration.owner else []
             return [*owners, *subjects.get(declaration, ()), *heirs.get(declaration, ())]
 
         return set(postorder(seeds, outer))
+
+    def instantiated(self) -> set[Declaration]:
+        """All that a usage or a specialisation builds on."""
+        return {g for d in self.declarations if not d.is_mention for g in self.generals(d)}
+
+    def is_complete(self, declaration: Declaration) -> bool:
+        """Whether all that it inherits from is in the files."""
+        return all(
+            all(self.named_by(general, chain) for chain in (*general.types, *general.subsets))
+            and bool(self.redefined(general) or not general.redefines)
+            for general in self.lineage(declaration)
+        )
+
+    def ends_of(self, connector: Declaration) -> list[Declaration]:
+        """Those after `connect`, or else the members that are ends or redefine one."""
+        return connector.ends or [
+            member
+            for member in connector.members
+            if any("end" in general.modifiers for general in self.lineage(member))
+        ]
 
     def _heirs(self) -> dict[Declaration, list[Declaration]]:
         heirs = defaultdict(list)
@@ -230,6 +267,15 @@ class Names:
     def library(self, package: str, name: str) -> list[Declaration]:
         """A library's declaration, unless the user's own version of the package lacks it."""
         return self.candidates(Chain((package, name), (), self.root.position), None)[:1]
+
+
+def named_value(usage: Declaration) -> Chain | None:
+    """Its value, if that is just a name."""
+    if not usage.value:
+        return None
+    cursor = Cursor(usage.value)
+    chain = read_chain(cursor)
+    return None if cursor else chain
 
 
 def _opened_by(entry: Declaration, target: Declaration) -> list[Declaration]:

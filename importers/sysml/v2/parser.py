@@ -8,6 +8,7 @@ is not understood is kept as `unread`, to be refused if it turns out to bear on 
 from __future__ import annotations
 
 from faultnet.importers.source import Source
+from faultnet.importers.sysml.v2.shorthands import expand_shorthands
 from faultnet.importers.sysml.v2.syntax import CONNECTORS, Chain, Declaration
 from faultnet.importers.sysml.v2.tokens import Cursor, Token, tokens_of
 from faultnet.model.diagnostics import InputError, LimitError, Log
@@ -75,6 +76,7 @@ def parse(source: Source, log: Log) -> Declaration:
         raise InputError(f"the body of {scope} is never closed", scope.position, "add a }")
     if head:
         raise InputError("this statement does not end", head[0].position, "add a ; or a body")
+    expand_shorthands(root)
     return root
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from faultnet.importers.request import Request
 from faultnet.importers.source import Source
-from faultnet.importers.sysml.v2.instances import Instance, Instances
+from faultnet.importers.sysml.v2.instances import Instance
 from faultnet.importers.sysml.v2.names import Names
 from faultnet.importers.sysml.v2.parser import parse, read_chain
 from faultnet.importers.sysml.v2.syntax import Declaration
@@ -47,8 +47,8 @@ class Project:
         built_in = (Source(name, folder.joinpath(name).read_bytes()) for name in libraries)
         self.names = Names(_parse_all(sources, self.log), _parse_all(built_in, self.log))
         self.declarations = [d for d in self.names.declarations if d not in self.names.built_in]
-        self.instances = Instances(self.names)
-        self.values = Values(self.instances, request.overrides, self.log)
+        self.values = Values(self.names, request.overrides, self.log)
+        self.instances = self.values.instances
         self.root = self._named_root(request.root) if request.root else None
 
     def _named_root(self, wanted: str) -> Declaration:
@@ -101,7 +101,7 @@ class Project:
     def instances_of(self, usages: Collection[Declaration]) -> list[Instance]:
         """Every instance of `usages`. A definition that nothing uses counts as one instance."""
         wanted, holders = set(usages), self.names.holders(usages)
-        used = {g for d in self.declarations for g in self.names.generals(d)}
+        used = self.names.instantiated()
         scope = self.root or self.names.root
         stack = [self.instances.as_root(scope)]
         for declaration in scope.walk()[1:] if scope.kind == "package" else ():
@@ -126,9 +126,10 @@ class Project:
     def ends(self, connector: Instance) -> list[ConnectorEnd]:
         """The ends in the order of the text; none if the connector is only declared."""
         lineage = self.instances.lineage(connector)
-        bound = ([end for end in _ends_of(d) if end.target or end.value] for d in lineage)
+        ends_of = self.names.ends_of
+        bound = ([end for end in ends_of(d) if end.target or end.value] for d in lineage)
         written = next(filter(None, bound), [])
-        formals = next(filter(None, (_ends_of(d) for d in lineage if d.is_definition)), [])
+        formals = next(filter(None, (ends_of(d) for d in lineage if d.is_definition)), [])
         by_name = {formal.effective_name: formal for formal in formals}
         ends = []
         for index, end in enumerate(written):
@@ -158,10 +159,6 @@ class Project:
 
     def doc(self, instance: Instance) -> str:
         return next((usage.doc for usage in instance.feature.usages if usage.doc), "")
-
-
-def _ends_of(declaration: Declaration) -> list[Declaration]:
-    return declaration.ends or [m for m in declaration.members if "end" in m.modifiers]
 
 
 def distinct_names(instances: Collection[Instance]) -> dict[Instance, str]:

@@ -196,14 +196,19 @@ def is_unbound_reference(part: Instance) -> bool:
 def _pairs(
     sources: list[Instance], targets: list[Instance], one: ConnectorEnd, other: ConnectorEnd
 ) -> list[tuple[Instance, Instance]]:
-    """One joins many. Many join many only as the ends' multiplicities say."""
-    if len(sources) <= 1 or len(targets) <= 1:
-        return list(product(sources, targets))
+    """One port joins that of each of many parts. All else needs the ends' multiplicities."""
     written = (
         end.written.multiplicity or (end.formal.multiplicity if end.formal else [])
         for end in (one, other)
     )
     counts = ["".join(token.text for token in tokens) for tokens in written]
+    if len(sources) <= 1 or len(targets) <= 1:
+        for ports, end, count in zip((sources, targets), (one, other), counts, strict=True):
+            if len({port.parent for port in ports}) < len(ports) and count != str(len(ports)):
+                message = f"this end stands for {len(ports)} ports of one part, and not which"
+                hint = f"name one in a usage that subsets it, or write [{len(ports)}] for all"
+                raise InputError(f"{message} is meant", end.written.position, hint)
+        return list(product(sources, targets))
     if counts == ["1", "1"] and len(sources) == len(targets):
         return list(zip(sources, targets, strict=True))
     if counts == [str(len(sources)), str(len(targets))]:

@@ -10,6 +10,9 @@ from faultnet.model.diagnostics import Position
 
 CONNECTORS = frozenset({"connection", "interface", "flow", "message", "binding"})
 _NOT_FEATURES = frozenset({"package", "import", "alias", "dependency"})
+_ROLES = frozenset({"subject", "actor", "stakeholder"})
+_HAVE_PORTS = frozenset({"part", "item", "port", ""})
+_DIRECTED = frozenset({"in", "out", "inout", "return"})
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +61,8 @@ class Declaration:
     doc: str = ""
     unread: list[Token] = field(default_factory=list)
     """The whole statement, if it may be structure and was not understood to its end."""
+    written_in: Declaration | None = None
+    """Where the names in its value are looked up, if that is not its owner."""
     stop: Token | None = None
     """Where in `unread` the understanding ended."""
 
@@ -72,6 +77,15 @@ class Declaration:
     @property
     def is_usage(self) -> bool:
         return not self.is_definition and self.kind not in _NOT_FEATURES
+
+    @property
+    def is_mention(self) -> bool:
+        """Whether it only speaks of something of its type, as a requirement's subject does."""
+        if self.members or self.value or self.target:
+            return False
+        owner = self.owner.kind if self.owner else ""
+        is_parameter = owner not in _HAVE_PORTS and not self.modifiers.isdisjoint(_DIRECTED)
+        return is_parameter or self.kind in _ROLES or not self.modifiers.isdisjoint({"end", "ref"})
 
     @property
     def qualified_name(self) -> str:

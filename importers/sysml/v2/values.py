@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from faultnet.importers.request import Overrides
 from faultnet.importers.sysml.v2.instances import Instance, Instances
+from faultnet.importers.sysml.v2.names import Names, named_value
 from faultnet.importers.sysml.v2.parser import read_chain
 from faultnet.importers.sysml.v2.syntax import Chain, Declaration
 from faultnet.importers.sysml.v2.tokens import Cursor, Token
@@ -33,8 +34,9 @@ _OPERATORS: dict[str, tuple[int, Callable[[float, float], float]]] = {
 class Values:
     """Every method raises InputError for a value that it cannot work out."""
 
-    def __init__(self, instances: Instances, overrides: Overrides, log: Log) -> None:
-        self._instances = instances
+    def __init__(self, names: Names, overrides: Overrides, log: Log) -> None:
+        self.instances = Instances(names, self._count)
+        """Made here, as a multiplicity can be a value, and a value that of another instance."""
         self._overrides = overrides
         self._log = log
         self._known: dict[Instance, Value | None] = {}
@@ -43,7 +45,7 @@ class Values:
 
     def attribute(self, owner: Instance, *names: str) -> Instance | None:
         """The first of these attributes that is given a value."""
-        found = (i for name in names for i in self._instances.child(owner, name) or ())
+        found = (i for name in names for i in self.instances.child(owner, name) or ())
         return next((i for i in found if self._definition(i) or self._is_bound(i)), None)
 
     def number(self, owner: Instance, *names: str) -> float | None:
@@ -74,13 +76,18 @@ class Values:
         attribute = self.attribute(owner, name)
         if not (usage := attribute and self._definition(attribute)):
             return ""
-        cursor = Cursor(usage.value)
-        chain = read_chain(cursor)
-        return chain.last if chain and not cursor else " ".join(t.text for t in usage.value)
+        chain = named_value(usage)
+        return chain.last if chain else " ".join(t.text for t in usage.value)
+
+    def _count(self, tokens: list[Token], usage: Declaration, owner: Instance) -> int:
+        value = _Expression(tokens, lambda chain: self._named(chain, usage, owner), self).whole()
+        if not isinstance(value, float) or not value.is_integer() or value < 0:
+            raise InputError(f"the multiplicity of {usage} is not a whole number", usage.position)
+        return int(value)
 
     def _definition(self, attribute: Instance) -> Declaration | None:
         """The usage whose value holds: the one that no other with a value redefines."""
-        lineage = self._instances.names.lineage
+        lineage = self.instances.names.lineage
         given = [usage for usage in attribute.feature.usages if usage.value]
         for other in given[1:]:
             differs = [t.text for t in other.value] != [t.text for t in given[0].value]
@@ -116,10 +123,11 @@ class Values:
             raise InputError(f"{attribute} has no value", attribute.position, hint)
         if usage.unread:
             raise not_understood(usage)
-        return _Expression(usage.value, lambda c: self._named(c, usage, attribute), self).whole()
+        context = attribute.parent or attribute
+        return _Expression(usage.value, lambda c: self._named(c, usage, context), self).whole()
 
-    def _named(self, chain: Chain, usage: Declaration, attribute: Instance) -> Value:
-        found = self._instances.resolve(chain, usage, attribute.parent or attribute)
+    def _named(self, chain: Chain, usage: Declaration, context: Instance) -> Value:
+        found = self.instances.resolve(chain, usage, context)
         if len(found) != 1:
             raise InputError(f"'{chain}' stands for {len(found)} values", chain.position)
         return self._of(found[0])
@@ -130,10 +138,10 @@ class Values:
     def _bindings(self, owner: Instance) -> set[Instance]:
         if owner not in self._bound:
             bound = self._bound[owner] = set()
-            for feature in self._instances.layout(owner).features:
+            for feature in self.instances.layout(owner).features:
                 for end in feature.usages[0].ends if feature.kind == "binding" else ():
-                    if end.target and self._instances.names.candidates(end.target, end.owner):
-                        bound.update(self._instances.resolve(end.target, end, owner))
+                    if end.target and self.instances.names.candidates(end.target, end.owner):
+                        bound.update(self.instances.resolve(end.target, end, owner))
         return self._bound[owner]
 
     def hours(self, unit: Chain) -> float:
