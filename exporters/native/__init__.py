@@ -15,9 +15,10 @@ VERSION = 1
 
 def write(model: FailureModel) -> Iterator[str]:
     yield from entry("version", VERSION)
-    for key, text in (("name", model.name), ("top", model.top)):
-        if text:
-            yield from entry(key, text)
+    if model.name:
+        yield from entry("name", model.name)
+    if model.top:
+        yield from entry("top", model.tops if model.other_tops else model.top)
     if model.mission_time is not None:
         yield from entry("mission_time", model.mission_time)
     elif model.default_time != FailureModel().default_time:

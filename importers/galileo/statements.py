@@ -31,6 +31,8 @@ class Statements:
     tops: dict[str, Position] = field(default_factory=dict)
     parameters: dict[str, Position] = field(default_factory=dict)
     definitions: list[GateStatement | EventStatement] = field(default_factory=list)
+    labels: dict[str, str] = field(default_factory=dict)
+    mission_times: dict[Position, str] = field(default_factory=dict)
     log: Log = field(default_factory=Log)
 
 

@@ -16,7 +16,8 @@ from faultnet.importers.source import Source
 from faultnet.model.diagnostics import InputError, Log, Position
 
 _TOKEN = re.compile(
-    r"""(?P<blank>\s+|//[^\n]*|/\*.*?\*/)
+    r"""(?P<blank>\s+|/\*.*?\*/)
+      | (?P<comment>//[^\n]*)
       | "(?P<quoted>[^"\n]*)"
       | (?P<sign>[;=])
       | (?P<open>"|/\*)
@@ -24,6 +25,9 @@ _TOKEN = re.compile(
       | (?P<word>(?i:pand|por)<=|(?:[^\s;="/]|/(?![/*]))+)""",
     re.VERBOSE | re.DOTALL,
 )
+# Galileo has no place for these, so `--to galileo` puts them in comments.
+_MISSION_TIME = re.compile(r"//\s*faultnet mission time:(.*)")
+_LABEL = re.compile(r"// label: (.*)")
 _MISSING_END = "is a ';' missing?"
 _OPERATORS = tuple("+-*/^")
 
@@ -38,7 +42,9 @@ def parse_into(statements: Statements, source: Source) -> None:
     log = statements.log
     pending: list[_Token] = []
     for token in _tokens(source, log):
-        if token.kind != ";":
+        if token.kind == "comment":
+            _comment(statements, token.text, source.at(token.line))
+        elif token.kind != ";":
             pending.append(token)
         elif pending:
             position = source.at(pending[0].line)
@@ -55,6 +61,14 @@ def parse_into(statements: Statements, source: Source) -> None:
         message = f"the statement that starts with '{pending[0].text}' has no ';' at its end"
         log.error(message, source.at(pending[0].line), "check that the file is complete")
         log.raise_errors()
+
+
+def _comment(statements: Statements, text: str, position: Position) -> None:
+    if match := _MISSION_TIME.match(text):
+        statements.mission_times[position] = match[1].strip()
+    last = statements.definitions[-1] if statements.definitions else None
+    if last and last.position == position and (match := _LABEL.match(text)):
+        statements.labels[last.name] = match[1].strip()
 
 
 def _tokens(source: Source, log: Log) -> Iterator[_Token]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from dataclasses import replace
 
 from faultnet.importers.galileo.dormancy import settle_dormancy
 from faultnet.importers.galileo.events import basic_event
@@ -17,7 +18,14 @@ from faultnet.importers.galileo.statements import (
 from faultnet.importers.request import Request
 from faultnet.model.diagnostics import did_you_mean
 from faultnet.model.elements import BasicEvent, Element
-from faultnet.model.expressions import Constant, ExpressionError, Term, constant, parse
+from faultnet.model.expressions import (
+    Constant,
+    ExpressionError,
+    Term,
+    constant,
+    parse,
+    parse_number,
+)
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Fixed
 from faultnet.model.spares import is_spare_gate
@@ -64,12 +72,14 @@ def build(statements: Statements, request: Request) -> FailureModel:
     with_dormancy: set[str] = set()
     for statement in statements.definitions:
         element = _element(statement, parameters, defined, statements, request)
-        model.add(element)
+        label = statements.labels.get(element.name)
+        model.add(replace(element, label=label) if label else element)
         if isinstance(statement, GateStatement) and is_spare_gate(element):
             spare_keywords[element.name] = statement.keyword.lower()
         elif isinstance(statement, EventStatement) and "dorm" in statement.attributes:
             with_dormancy.add(element.name)
     settle_dormancy(model, spare_keywords, with_dormancy)
+    _read_mission_time(model, statements)
     _declare_tops(model, statements)
     return model
 
@@ -105,6 +115,19 @@ def _texts(statement: GateStatement | EventStatement) -> list[str]:
     if isinstance(statement, GateStatement):
         return [statement.value or ""]
     return list(statement.attributes.values())
+
+
+def _read_mission_time(model: FailureModel, statements: Statements) -> None:
+    for position, text in statements.mission_times.items():
+        try:
+            time = parse_number(text)
+        except ExpressionError as error:
+            model.log.error(f"the mission time: {error}", position)
+            continue
+        if model.mission_time not in (None, time):
+            message = f"the mission time is {time:g} here, but {model.mission_time:g} before"
+            model.log.error(message, position)
+        model.mission_time = time
 
 
 def _declare_tops(model: FailureModel, statements: Statements) -> None:

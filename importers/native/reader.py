@@ -22,7 +22,7 @@ from faultnet.importers.native.scope import Scope
 from faultnet.importers.native.tables import TABLE_KEYS, read_table
 from faultnet.importers.request import Request
 from faultnet.importers.source import Source
-from faultnet.model.diagnostics import InputError, Log
+from faultnet.model.diagnostics import InputError, Log, listing
 from faultnet.model.elements import Element, is_event, operands_of
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import check_rate
@@ -69,11 +69,12 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
     _check_overrides(scope, request)
 
     variables = _read_leaves(declared, scope)
+    tops = _all(sections, "top")
     if architectures := _all(sections, "architecture"):
         from faultnet.importers.native.annotations import read_architecture
 
-        # Synthesis wants to know the top, which may be a name that only it defines.
-        model.top = next((str(n.value) for n in _all(sections, "top") if n.is_scalar), "")
+        # Synthesis wants to know the tops, which may be names that only it defines.
+        _set_tops(model, [str(n.value) for top in tops for n in _listed(top) if n.is_scalar])
         read_architecture(architectures, model, request, scope.parameters)
         scope.names.update({n: None for n, e in model.elements.items() if not e.helper})
     model.candidates += graphs.lower()
@@ -81,7 +82,8 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
         (read_component if section == "components" else read_table)(head, variable, scope)
     _read_logic(declared, scope)
     graphs.check_dependents()
-    _read_top(sections, declared, scope)
+    _read_tops(tops, declared, scope)
+    _resolve_failed_states(request, scope)
 
     # What could not be defined would cause false errors in the checks of the whole graph.
     if model.log.errors:
@@ -185,14 +187,31 @@ def _read_logic(declared: Declared, scope: Scope) -> None:
     gates.settle_dormancy()
 
 
-def _read_top(sections: Sections, declared: Declared, scope: Scope) -> None:
+def _listed(top: Node) -> list[Node]:
+    return top.value if isinstance(top.value, list) and top.value else [top]
+
+
+def _set_tops(model: FailureModel, tops: Sequence[str]) -> None:
+    model.top, *others = dict.fromkeys(tops or [""])
+    model.other_tops = tuple(others)
+
+
+def _resolve_failed_states(request: Request, scope: Scope) -> None:
+    """--top may name a component or a table, or the event that a net has for its failure."""
+    for given in request.tops:
+        name = given if given in scope.names else given.removesuffix("_failed")
+        if name in scope.failed:
+            scope.model.aliases[given] = scope.as_event(name, None)
+
+
+def _read_tops(nodes: Sequence[Node], declared: Declared, scope: Scope) -> None:
     model = scope.model
-    model.top = ""
-    for node in _all(sections, "top"):
-        top = scope.event(node, "'top'")
-        if model.top not in ("", top):
-            node.error(f"the top event is '{top}' here, but '{model.top}' before")
-        model.top = top
+    tops: list[str] = []
+    for node in nodes:
+        before, tops = tops, [scope.event(item, "'top'") for item in _listed(node)]
+        if before and before != tops:
+            node.error(f"the top event is {listing(tops)} here, but {listing(before)} before")
+    _set_tops(model, tops)
     if model.candidates:
         # A gate over a hazard or a graph's target is the top in its place.
         gates = [head.name for section, head, _ in declared if section == "gates"]

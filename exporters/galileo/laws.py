@@ -1,0 +1,148 @@
+"""Laws and changes of rate that Galileo or Storm lacks, as gates over simpler events."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import replace
+
+from faultnet.exporters.galileo.instants import Instants
+from faultnet.exporters.rewriting.draft import Draft
+from faultnet.model.elements import (
+    BasicEvent,
+    Dependency,
+    DependencyKind,
+    GateKind,
+    Restriction,
+    RestrictionKind,
+)
+from faultnet.model.laws import (
+    Erlang,
+    Exponential,
+    Fixed,
+    Law,
+    Lognormal,
+    PhaseType,
+    Scaled,
+    Weibull,
+)
+from faultnet.model.spares import spare_modules
+from faultnet.model.traversal import cyclic_parts, postorder
+
+_MAX_FACTORS = 5  # Each factor on one event's rate doubles the events that stand for it.
+
+
+def has_attributes(law: Law) -> bool:
+    if isinstance(law, Weibull):
+        return not law.shift
+    return isinstance(law, Fixed | Exponential | Erlang | Lognormal)
+
+
+def expand_laws(draft: Draft) -> None:
+    restricted, repaired = draft.restricted(), draft.repaired()
+    in_modules = spare_modules(draft.model).unit_of
+    dependents = {name for cause in draft.model.all_of(Dependency) for name in cause.dependents}
+    for event in draft.model.all_of(BasicEvent):
+        name, law = event.name, event.law
+        # A forced event outlasts a trigger that is repaired, and a forced gate does not.
+        if name in repaired or (repaired and name in dependents):
+            continue
+        sleeps, is_free = name in in_modules and event.dormancy != 1, name not in restricted
+        is_paced, clock = name in dependents, name
+        while isinstance(law, Scaled):
+            chance = draft.event(name, "possible", Fixed(law.factor))
+            law, whole = law.law, clock
+            clock = draft.event(name, "timed", law, event.dormancy)
+            draft.redefine(whole, GateKind.AND, [chance, clock])
+        clocks = [clock]
+        # A restriction stops the whole clock of an event, but only the last of a gate's stages.
+        if isinstance(law, PhaseType) and (is_free or len(law.initial) == 1):
+            clocks = _expand_phases(draft, clock, law, event.dormancy, sleeps) or clocks
+        elif isinstance(law, Erlang) and is_free and law.stages > 1 and (sleeps or is_paced):
+            # Storm lets dormancy and dependencies act on only one stage of `phases=`.
+            stage = Exponential(law.rate)
+            clocks = [draft.event(name, "stage", stage, event.dormancy) for _ in range(law.stages)]
+            draft.redefine(clock, GateKind.AND, clocks)
+            _restrict(draft, name, RestrictionKind.SEQ, clocks)
+        if is_paced and clocks != [name]:
+            draft.hand_down_clock(name, clocks)
+
+
+def _restrict(draft: Draft, owner: str, kind: RestrictionKind, inputs: list[str]) -> None:
+    if len(inputs) > 1:
+        draft.add(owner, "order" if kind == "seq" else "race", Restriction("", kind, tuple(inputs)))
+
+
+def _expand_phases(
+    draft: Draft, name: str, law: PhaseType, dormancy: float, sleeps: bool
+) -> list[str]:
+    """An event for each move, which waits for its phase and races the other moves from there.
+
+    Returns them; none if the chain has a cycle or several starts, and is left as it is.
+    """
+    failure = len(law.initial)
+    moves = [
+        {target: rate for target, rate in enumerate((*row, exit_rate)) if rate}
+        for row, exit_rate in zip(law.rates, law.exits, strict=True)
+    ]
+    moves.append({})
+    starts = [phase for phase, chance in enumerate(law.initial) if chance]
+    phases = postorder(starts, moves.__getitem__)[::-1]
+    # A move to a dead end is under no gate, so it would not sleep with the spare's module.
+    has_dead_end = any(not moves[phase] for phase in phases if phase != failure)
+    if len(starts) > 1 or cyclic_parts(starts, moves.__getitem__) or (sleeps and has_dead_end):
+        return []
+    ways: dict[int, list[str]] = {phase: [] for phase in (*phases, failure)}
+    if law.failed_at_start:
+        ways[failure].append(draft.event(name, "at_start", Fixed(law.failed_at_start)))
+    clocks = []
+    for phase in (phase for phase in phases if moves[phase]):
+        reached = [draft.gate(name, GateKind.OR, ways[phase])] if ways[phase] else []
+        rivals = [
+            draft.event(name, "move", Exponential(r), dormancy) for r in moves[phase].values()
+        ]
+        for target, move in zip(moves[phase], rivals, strict=True):
+            _restrict(draft, name, RestrictionKind.SEQ, [*reached, move])
+            ways[target].append(
+                draft.gate(name, GateKind.AND, [*reached, move]) if reached else move
+            )
+        _restrict(draft, name, RestrictionKind.MUTEX, rivals)
+        clocks += rivals
+    if clocks:
+        draft.redefine(name, GateKind.OR, ways[failure])
+    else:
+        draft.become(name, BasicEvent(name, Fixed(law.failed_at_start)))
+    return clocks
+
+
+def split_rates(draft: Draft) -> None:
+    """A multiplied rate is the old one, and a surplus that waits for the trigger."""
+    model = draft.model
+    strains = [d for d in model.all_of(Dependency) if d.kind is DependencyKind.PDEP_PERSISTENT]
+    factors = Counter(name for strain in strains for name in strain.dependents)
+    crowded = {name for name, count in factors.items() if count > _MAX_FACTORS}
+    for stale in strains:
+        strain = model[stale.name]
+        assert isinstance(strain, Dependency)
+        # A SEQ lets its inputs fail together, so a surplus must not be able to trigger itself.
+        excluded = crowded | Instants(model).causes(strain.trigger)
+        left = []
+        for name in strain.dependents:
+            match model[name]:
+                case BasicEvent(law=Fixed()):
+                    pass
+                case BasicEvent(law=Exponential(rate), dormancy=dormancy) as event if (
+                    strain.factor >= 1 and name not in excluded
+                ):
+                    surplus = Exponential(rate * (strain.factor - 1))
+                    parts = [
+                        draft.add(name, "own", event),
+                        draft.event(name, "strained", surplus, dormancy),
+                    ]
+                    draft.redefine(name, GateKind.OR, parts)
+                    _restrict(draft, strain.name, RestrictionKind.SEQ, [strain.trigger, parts[1]])
+                    draft.hand_down_clock(name, parts)
+                case _:
+                    left.append(name)
+        model.put(replace(strain, dependents=tuple(left)))
+    if strains:
+        draft.prune()

@@ -1,0 +1,132 @@
+"""Failure laws as Open-PSA expressions of the mission time."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from faultnet.model.diagnostics import InputError
+from faultnet.model.elements import BasicEvent
+from faultnet.model.expressions import TimeFunction
+from faultnet.model.laws import Erlang, Exponential, Fixed, Law, PhaseType, Scaled, Weibull
+
+_TIME = "<system-mission-time/>"
+_BUILT_IN = {
+    "exponential": "exponential",
+    "glm": "GLM",
+    "weibull": "Weibull",
+    "periodic_test": "periodic-test",
+}
+_MAX_DEPTH = 40  # XML parsers stop at a few hundred levels.
+
+
+def has_expression(law: Law) -> bool:
+    while isinstance(law, Scaled):
+        law = law.law
+    if isinstance(law, PhaseType):
+        return len(law.initial) == 1
+    return isinstance(law, Fixed | Exponential | Weibull | Erlang | TimeFunction)
+
+
+def _call(tag: str, *arguments: str | float) -> str:
+    return f"<{tag}>{''.join(map(_operand, arguments))}</{tag}>"
+
+
+def _operand(value: str | float) -> str:
+    return value if isinstance(value, str) else f'<float value="{float(value)!r}"/>'
+
+
+def _clamped(expression: str) -> str:
+    """SCRAM refuses a probability unless interval arithmetic proves it to be from 0 to 1."""
+    return _call("min", 1, _call("max", 0, expression))
+
+
+class Expressions:
+    def __init__(self) -> None:
+        self.parameters: list[str] = []
+        """The definitions of the parts that the expressions so far refer to."""
+
+    def of(self, event: BasicEvent) -> str:
+        """Empty for an event without data."""
+        if event.repair_rate and isinstance(event.law, Exponential) and event.law.rate:
+            return _call("GLM", 0, event.law.rate, event.repair_rate, _TIME)
+        return self._law(event.law) if event.law else ""
+
+    def _law(self, law: Law) -> str:
+        match law:
+            case Fixed(value):
+                return _operand(value)
+            case Exponential(rate):
+                return _call("exponential", rate, _TIME)
+            case Weibull(scale, shape, shift):
+                return _call("Weibull", scale, shape, shift, _TIME)
+            case Scaled(factor, inner):
+                return _call("mul", factor, self._law(inner))
+            case PhaseType(_, _, (rate,), failed):
+                return _call("GLM", failed, rate, 0, _TIME) if rate else _operand(failed)
+            case Erlang(rate, stages):
+                return _erlang(rate, stages) if rate else _operand(0)
+            case TimeFunction():
+                return self._function(law)
+        raise TypeError(type(law))
+
+    def _function(self, law: TimeFunction) -> str:
+        uses = Counter(place for step in law.steps if isinstance(step, tuple) for place in step[1])
+        parts: list[tuple[str, int]] = []
+        for place, step in enumerate(law.steps):
+            if not isinstance(step, tuple) or not step[1]:
+                parts.append((_TIME if isinstance(step, tuple) else _operand(step), 0))
+                continue
+            operator, arguments = step[0], [parts[argument] for argument in step[1]]
+            text = _operation(operator, [text for text, _ in arguments])
+            depth = 1 + max(depth for _, depth in arguments)
+            if uses[place] > 1 or depth > _MAX_DEPTH:
+                text, depth = self._parameter(text), 0
+            parts.append((text, depth))
+        whole = parts[-1][0]
+        is_bounded = whole.startswith(_clamped("").partition("</max>")[0]) or any(
+            whole.startswith(f"<{tag}>") for tag in _BUILT_IN.values()
+        )
+        return _clamped(whole) if not is_bounded and _stays_in_range(law) else whole
+
+    def _parameter(self, expression: str) -> str:
+        name = f"term{len(self.parameters) + 1}"
+        self.parameters.append(f'<define-parameter name="{name}">{expression}</define-parameter>')
+        return f'<parameter name="{name}"/>'
+
+
+def _stays_in_range(law: TimeFunction) -> bool:
+    """If not, a clamp would hide the error that too long a mission must give."""
+    try:
+        law.cdf(np.logspace(-9, 12, 1051))
+    except InputError:
+        return False
+    return True
+
+
+def _operation(operator: str, arguments: list[str]) -> str:
+    if operator == "mod":
+        # SCRAM's own mod cuts its arguments to whole numbers.
+        ratio = _call("div", *arguments)
+        whole = _call("ite", _call("lt", ratio, 0), _call("ceil", ratio), _call("floor", ratio))
+        return _call("sub", arguments[0], _call("mul", arguments[1], whole))
+    return _call(_BUILT_IN.get(operator, operator), *arguments)
+
+
+def _erlang(rate: float, stages: int) -> str:
+    """The chance that a Poisson count reaches `stages`, summed from whichever tail is small."""
+
+    def chance(count: int) -> str:
+        if not count:
+            return _call("exp", _call("mul", -rate, _TIME))
+        # As the power of a root, x^k exp(-x) / k! cannot overflow.
+        factor = rate * math.exp(-math.lgamma(count + 1) / count)
+        root = _call("mul", factor, _TIME, _call("exp", _call("mul", -rate / count, _TIME)))
+        return _call("pow", root, count)
+
+    reach = math.ceil(9 * math.sqrt(stages)) + 12  # Further terms are below the last digit.
+    early = _call("add", *map(chance, range(stages, stages + reach)))
+    late = _call("sub", 1, *map(chance, range(max(stages - reach, 0), stages)))
+    return _clamped(_call("ite", _call("lt", _TIME, stages / rate), early, late))
