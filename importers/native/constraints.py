@@ -61,6 +61,14 @@ def read_dependency(head: Element, node: Node, scope: Scope) -> None:
         scope.model.put(replace(dependency, factor=factor))
 
 
+def named_dependents(node: Node) -> list[str]:
+    """A look ahead at a dependency. Whatever is wrong in it is reported when it is read."""
+    entries = node.entries("a dependency") if node.is_mapping else []
+    lists = (value for key, _, value in entries if keyword(key) in ("dependents", "dependants"))
+    items = (item for value in lists if not value.is_mapping for item in value.items("dependents"))
+    return [str(item.value) for item in items if item.is_scalar]
+
+
 def _dependency_kind(entry: Definition) -> DependencyKind | None:
     if "type" not in entry:
         return DependencyKind.FDEP

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from faultnet.importers.native.components import COMPONENT_KEYS, declare_states, read_component
 from faultnet.importers.native.constraints import (
+    named_dependents,
     read_dependency,
     read_repair_box,
     read_restriction,
@@ -75,7 +76,9 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
 
         # Synthesis wants to know the tops, which may be names that only it defines.
         _set_tops(model, [str(n.value) for top in tops for n in _listed(top) if n.is_scalar])
-        read_architecture(architectures, model, request, scope.parameters)
+        dependencies = (node for section, _, node in declared if section == "dependencies")
+        forced = [name for node in dependencies for name in named_dependents(node)]
+        read_architecture(architectures, model, request, scope.parameters, forced)
         scope.names.update({n: None for n, e in model.elements.items() if not e.helper})
     model.candidates += graphs.lower()
     for section, head, variable in variables:

@@ -135,3 +135,10 @@ def test_a_forced_gate_keeps_its_place_among_the_events_of_a_mutex():
         Restriction("M", RestrictionKind.MUTEX, ("A", "G")),
     )
     assert [name for name in round_trip(model).elements if name in "AG"] == ["A", "G"]
+
+
+def test_several_tops_are_kept_in_their_order():
+    text = "top: [B, {C: worn}, A]\nevents: {A: {rate: 1}, B: {rate: 2}}\n"
+    model = read_text(text + "components: {C: {states: [good, worn]}}", "m.yaml")
+    assert round_trip(model).tops == ("B", "C_worn", "A")
+    assert read_text("".join(write(model)), "m.yaml", top="A").tops == ("A",)

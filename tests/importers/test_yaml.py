@@ -299,3 +299,10 @@ def test_a_huge_table_is_refused_before_it_is_made():
     definition = f"{{inputs: [{', '.join(names)}], states: [x, y], rows: {{default: x}}}}"
     with pytest.raises(LimitError, match="entries"):
         read(f"events: {{{events}}}\ntables: {{T: {definition}}}")
+
+
+@pytest.mark.parametrize("given", ["Pump", "Pump_failed"])
+def test_a_component_can_be_chosen_as_the_top(given):
+    text = "components: {Pump: {states: [good, bad], failed: bad}}"
+    model = read_text(text, "m.yaml", top=given)
+    assert (model[model.top].variable, model[model.top].failed_states) == ("Pump", ("bad",))

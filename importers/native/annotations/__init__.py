@@ -13,8 +13,15 @@ from faultnet.model.graph import FailureModel
 
 
 def read_architecture(
-    nodes: Sequence[Node], model: FailureModel, request: Request, parameters: Parameters
+    nodes: Sequence[Node],
+    model: FailureModel,
+    request: Request,
+    parameters: Parameters,
+    forced: Sequence[str],
 ) -> None:
-    """Add the events and the hazards' trees to `model`. `nodes` has one value for each file."""
+    """Add the events and the hazards' trees to `model`. `nodes` has one value for each file.
+
+    `forced` are the dependents of the dependencies beside the architecture.
+    """
     architecture = ArchitectureReader(parameters, request.overrides).read(nodes)
-    synthesise(architecture, model, request)
+    synthesise(architecture, model, request, forced)
