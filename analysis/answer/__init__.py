@@ -63,7 +63,7 @@ class TopSolver:
                 self.model[name].position,
                 "leave out --method, or use --method markov",
             )
-        return iter(dynamic_estimates(self.model, times, self.progress, method == "auto"))
+        return iter(dynamic_estimates(self.model, times, self.progress, method != "auto"))
 
     def _static(self, times: list[float], diagrams_only: bool) -> Iterator[Estimate]:
         top = self.model.top

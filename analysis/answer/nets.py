@@ -81,10 +81,8 @@ def by_nets(model: FailureModel, options: Options, progress: Progress) -> Distri
         rungs.append((parts, values))
         # Nets that are coarser than the model's pace can agree with each other and all be wrong.
         if len(rungs) >= _FEWEST_RUNGS and parts >= 2 * needed:
-            kind, unit = (
-                ("interval", "intervals") if network.steps is None else ("two-slice", "steps")
-            )
-            best = _limit(rungs, f"{kind} nets of up to {parts:,} {unit}, extrapolated")
+            kind = "interval" if network.steps is None else "two-slice"
+            best = _limit(rungs, f"extrapolated {kind} nets")
             if best.relative_error <= _AIM:
                 break
     if best is None:

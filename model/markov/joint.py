@@ -10,7 +10,7 @@ import numpy as np
 from faultnet.model.laws import Floats
 from faultnet.model.markov.chain import Chain
 from faultnet.model.markov.layout import Indices, States
-from faultnet.model.markov.transient import Transient
+from faultnet.model.markov.transient import MAX_WORK, Transient
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -21,6 +21,8 @@ class Joint:
     """For each time, the probability of each outcome."""
     error: float = 0.0
     """Relative to each probability; 0 where only rounding remains."""
+    lost: Floats | None = None
+    """Of a truncated chain: for each time, how far the probability of any outcomes may be off."""
 
 
 def distinct_rows(values: States) -> tuple[States, Indices]:
@@ -33,10 +35,10 @@ def distinct_rows(values: States) -> tuple[States, Indices]:
     return ordered[starts], index
 
 
-def joint_of(chain: Chain, times: Sequence[float]) -> Joint:
+def joint_of(chain: Chain, times: Sequence[float], work: float = MAX_WORK) -> Joint:
     outcomes, outcome_of = distinct_rows(chain.values)
     weights = np.empty((len(times), len(outcomes)))
-    transient, column, now = Transient(chain), chain.initial[:, None], 0.0
+    transient, column, now = Transient(chain, work), chain.initial[:, None], 0.0
     for place in np.argsort(times):
         column, now = transient.advance(column, now, times[place]), times[place]
         weights[place] = np.bincount(outcome_of, column[:, 0], len(outcomes))

@@ -6,12 +6,15 @@ from collections.abc import Collection, Hashable, Sequence
 
 from faultnet.model.elements import (
     BasicEvent,
+    Component,
     Dependency,
     Element,
     Gate,
     GateKind,
     RepairBox,
     Restriction,
+    StateEvent,
+    TableGate,
 )
 from faultnet.model.graph import FailureModel
 from faultnet.model.influence import influences
@@ -44,16 +47,22 @@ def _heeds_file_order(element: Element) -> bool:
 
 
 def parameters_of(element: Element) -> Hashable:
-    """All that defines the element, but for the names in it."""
+    """All that defines the element, but for the names in it. Those of covariates stay."""
     match element:
         case BasicEvent():
             return element.law, element.dormancy, element.repair_rate
         case Gate():
-            return element.kind, element.minimum, element.inclusive
+            return element.kind, element.minimum, element.maximum, element.inclusive
         case Dependency():
             return element.kind, element.probability, element.factor
         case Restriction():
             return element.kind
         case RepairBox():
             return element.policy, element.rate
+        case Component():
+            return element.states, element.initial, element.transitions
+        case TableGate():
+            return element.states, element.rows
+        case StateEvent():
+            return element.failed_states
     return element

@@ -3,9 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 
-from faultnet.model.elements import COHERENT_KINDS, Dependency, Gate, RepairBox, operands_of
+from faultnet.model.elements import (
+    COHERENT_KINDS,
+    Dependency,
+    Gate,
+    RepairBox,
+    operands_of,
+    states_of,
+)
+from faultnet.model.graph import FailureModel
 from faultnet.model.influence import below
 from faultnet.model.markov.layout import Layout
 from faultnet.model.markov.likeness import parameters_of
@@ -16,11 +24,19 @@ Twins = list[list[str]]
 """Interchangeable subtrees, each with its elements in the same order."""
 
 
-def interchangeable(layout: Layout, observed: Sequence[str]) -> list[Twins]:
-    """The sets of like inputs of AND, OR and voting gates, inner ones first."""
+def interchangeable(
+    layout: Layout, observed: Sequence[str], proposed: Sequence[Twins] = ()
+) -> list[Twins]:
+    """The chain's own twins, then those of `proposed` that the file order does not set apart."""
     if layout.restrictions:
         return []  # They tell events apart by their order in the file.
-    model = layout.model
+    ranked = _ranked_gates(layout)
+    sound = [twins for twins in proposed if all(map(ranked.isdisjoint, twins))]
+    return twins_in(layout.model, observed, ranked) + sound
+
+
+def twins_in(model: FailureModel, observed: Sequence[str], ranked: Collection[str]) -> list[Twins]:
+    """The sets of like inputs of AND, OR and voting gates, inner ones first, but for `ranked`."""
     uses = Counter(observed)
     acting: dict[str, list[str]] = {}
     for element in model.elements.values():
@@ -31,12 +47,11 @@ def interchangeable(layout: Layout, observed: Sequence[str]) -> list[Twins]:
                 acting.setdefault(name, []).append(element.name)
         uses.update(references)
 
-    ranked = _ranked_gates(layout)
     kinds: dict[Hashable, int] = {}
     kind_of: dict[str, int] = {}
     subtrees: dict[str, list[str]] = {}
     found: list[Twins] = []
-    for name in below(model, layout.value):
+    for name in below(model, (name for name in model.elements if states_of(model[name]))):
         element = model[name]
         inputs = list(operands_of(element))
         if isinstance(element, Gate) and element.kind in COHERENT_KINDS:

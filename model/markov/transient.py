@@ -23,7 +23,7 @@ EXTRAPOLATION_ERROR = 1e-8
 
 _LOCAL_TOLERANCE = 2e-10
 _NEGLIGIBLE = 1e-30
-_MAX_WORK = 6e10  # In nanoseconds of one core, roughly: an estimate, so that runs repeat.
+MAX_WORK = 6e10  # In nanoseconds of one core, roughly: an estimate, so that runs repeat.
 _CHEAP_WORK = 2e9
 _BRIEF_WORK = 5e7
 _MAX_DENSE = 3000
@@ -37,8 +37,8 @@ _Scheme = Callable[[Floats, float, float, int], Floats]
 class Transient:
     """Advances distributions, held as the columns of an array."""
 
-    def __init__(self, chain: Chain) -> None:
-        self._chain = chain
+    def __init__(self, chain: Chain, work: float = MAX_WORK) -> None:
+        self._chain, self._max_work = chain, work
         self._work = 0.0
         self._matrices: dict[float, Floats] = {}
         self._factors: dict[float, Any] = {}
@@ -76,7 +76,7 @@ class Transient:
 
     def _spend(self, work: float) -> None:
         self._work += work
-        if not self._work <= _MAX_WORK:
+        if not self._work <= self._max_work:
             raise LimitError(
                 f"its Markov chain of {len(self._chain):,} states has rates too far apart, "
                 "or too irregular in time, to be solved within the limit on work"

@@ -74,7 +74,7 @@ def add_mixture(
 
 
 def _seen_from_above(model: FailureModel, group: Group) -> set[str]:
-    seen = {model.top}
+    seen = set(model.tops)
     for name, element in model.elements.items():
         if isinstance(element, Dependency):
             if not all(dependent in group.model for dependent in element.dependents):

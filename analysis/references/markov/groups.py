@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
-import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -14,25 +12,51 @@ from faultnet.analysis.references.bdd import JointLeaf
 from faultnet.analysis.references.markov.logic import (
     absorbed_gates,
     fatal_to,
+    twins_across,
     without_dependencies,
 )
+from faultnet.analysis.references.markov.mixing import mixed_joint, pools_of
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import BasicEvent, Dependency, operands_of
 from faultnet.model.graph import FailureModel
 from faultnet.model.groups import Group, find_groups, remainder
 from faultnet.model.influence import bearing_on, below
-from faultnet.model.laws import Floats
 from faultnet.model.markov.chain import MAX_STATES, explore
 from faultnet.model.markov.joint import Joint, joint_of
 from faultnet.model.markov.likeness import likeness
-from faultnet.model.markov.mixture import QUADRATURE_ERROR, Mixture, Scenarios
 from faultnet.model.markov.split import Split, split_of
+from faultnet.model.markov.symmetry import Twins
+from faultnet.model.markov.transient import MAX_WORK
 
 _CHEAP_STATES = 5000
 _SPLIT_EVENTS = 12  # With fewer events, one chain is cheaper than a mixture.
 _MAX_ABSORBED = 200
-_MAX_MIXED_OUTCOMES = 2**16
-_MAX_MIXING_WORK = 10**10
+_MANY_OUTPUTS = 6  # With fewer, the search for twins costs more than it saves.
+_BRIEF_STATES = 50_000
+_BRIEF_WORK = 1e9
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Question:
+    """What the logic above needs to know of a group, in the terms of `explore`."""
+
+    group: Group
+    outputs: tuple[str, ...]
+    stops: Sequence[str] = ()
+    twins: Sequence[Twins] = ()
+
+    @property
+    def likeness(self) -> Hashable:
+        """Equal for two questions only if they have the same answer."""
+        stops = tuple(map(self.outputs.index, self.stops))
+        return self if self.twins else (likeness(self.group.model, self.outputs), stops)
+
+    def refusal(self, error: LimitError) -> LimitError:
+        problem, name = error.diagnostics[0], self.group.name
+        return LimitError(
+            f"the group of '{name}' cannot be solved exactly: {problem.message}",
+            problem.position or self.group.model[name].position,
+        )
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +66,7 @@ class SolvedGroups:
     joints: list[tuple[tuple[str, ...], Joint]]
     optional: list[str]
     """Those of the optional names that the joints determine."""
+    unsolved: list[Question]
 
     @property
     def error(self) -> float:
@@ -60,9 +85,9 @@ def solve_groups(
     times: Sequence[float],
     names: list[str],
     optional: list[str],
-    otherwise: Callable[[FailureModel, tuple[str, ...]], Joint] | None = None,
+    brief: bool = False,
 ) -> SolvedGroups:
-    """`otherwise` gives the joint of the outputs of a group for which no chain will do."""
+    """With `brief`, a group that has no small chain is left unsolved. Else it raises LimitError."""
     model = bearing_on(model, names)
     solver = _Solver(times)
     groups = find_groups(model)
@@ -79,16 +104,30 @@ def solve_groups(
     used = {name for element in logic.elements.values() for name in operands_of(element)}
     used.update(names, (dependency.trigger for dependency in logic.all_of(Dependency)))
     fatal = fatal_to(logic, names[0]) if len(names) == 1 else set()
+    limit, work = (_BRIEF_STATES, _BRIEF_WORK) if brief else (MAX_STATES, MAX_WORK)
+    unsolved = []
+    merged: set[str] = set()
     for group, split in reduced:
         parts = [[name for name in part if name in used] for part in split.parts]
-        if parts := [part for part in parts if part]:
-            outputs = tuple(name for part in parts for name in part)
-            try:
-                joints.append((outputs, solver.solve(group, split.shared, parts, fatal)))
-            except LimitError:
-                if otherwise is None:
-                    raise
-                joints.append((outputs, otherwise(group.model, outputs)))
+        parts = [part for part in parts if part]
+        if parts and split.shared:
+            pools = pools_of(logic, parts, names)
+            outputs = tuple(name for pool in pools for part in pool.parts for name in part)
+            with suppress(LimitError):
+                joints.append((outputs, mixed_joint(group.model, split.shared, pools, times)))
+                continue
+        if not (outputs := tuple(name for part in parts for name in part)):
+            continue
+        question = Question(group, outputs, [name for name in outputs if name in fatal])
+        if len(names) == 1 and len(outputs) >= _MANY_OUTPUTS:
+            question = replace(question, twins=twins_across(model, names[0], group, merged))
+            merged.update(group.members if question.twins else ())
+        try:
+            joints.append((outputs, solver.solve(question, limit, work)))
+        except LimitError as error:
+            if not brief:
+                raise question.refusal(error) from None
+            unsolved.append(question)
 
     logic = without_dependencies(logic)
     unknown = {name for group, _ in reduced for name in group.members}
@@ -96,7 +135,7 @@ def solve_groups(
     for name in below(logic, optional):
         if not unknown.isdisjoint(operands_of(logic[name])):
             unknown.add(name)
-    return SolvedGroups(logic, joints, [name for name in optional if name not in unknown])
+    return SolvedGroups(logic, joints, [name for name in optional if name not in unknown], unsolved)
 
 
 def _absorb_logic(model: FailureModel, groups: list[Group]) -> list[tuple[Group, Split]]:
@@ -134,55 +173,12 @@ class _Solver:
 
     def if_cheap(self, group: Group) -> Joint | None:
         with suppress(LimitError):
-            return self._by_chain(group.model, group.members, [], _CHEAP_STATES)
+            return self.solve(Question(group, group.members), _CHEAP_STATES, MAX_WORK)
         return None
 
-    def solve(
-        self, group: Group, shared: Sequence[str], parts: list[list[str]], fatal: set[str]
-    ) -> Joint:
-        """The joint of the variables in `parts`, but only as far as none of `fatal` holds."""
-        if shared:
-            with suppress(LimitError):
-                return self._by_mixture(Scenarios(group.model, shared, parts))
-        outputs = [name for part in parts for name in part]
-        stops = [name for name in outputs if name in fatal]
-        try:
-            return self._by_chain(group.model, outputs, stops, MAX_STATES)
-        except LimitError as error:
-            problem = error.diagnostics[0]
-            raise LimitError(
-                f"the group of '{group.name}' cannot be solved exactly: {problem.message}",
-                problem.position or group.model[group.name].position,
-            ) from None
-
-    def _by_chain(
-        self, model: FailureModel, observed: Sequence[str], stops: list[str], limit: int
-    ) -> Joint:
-        key = likeness(model, observed), tuple(map(observed.index, stops))
-        if key not in self._known:
-            chain = explore(model, observed, stops=stops, limit=limit)
-            self._known[key] = joint_of(chain, self._times)
+    def solve(self, question: Question, limit: int, work: float) -> Joint:
+        if (key := question.likeness) not in self._known:
+            model, stops, twins = question.group.model, question.stops, question.twins
+            chain = explore(model, question.outputs, stops=stops, twins=twins, limit=limit)
+            self._known[key] = joint_of(chain, self._times, work)
         return self._known[key]
-
-    def _by_mixture(self, scenarios: Scenarios) -> Joint:
-        count = math.prod(map(len, scenarios.outcomes))
-        if count > _MAX_MIXED_OUTCOMES:
-            raise LimitError("its parts have too many joint outcomes")
-        limit = _MAX_MIXING_WORK // (10 * count)
-        weights = [_mixed(scenarios.converged(time, _mixed, limit)) for time in self._times]
-        outcomes = [np.concatenate(rows) for rows in itertools.product(*scenarios.outcomes)]
-        return Joint(np.array(outcomes), np.array(weights), QUADRATURE_ERROR)
-
-
-def _mixed(mixture: Mixture) -> Floats:
-    """The probability of each combination of the parts' outcomes, the first part slowest."""
-    half, chunk = len(mixture.tables) // 2, 10_000
-    total = np.zeros(math.prod(map(len, mixture.outcomes)))
-    for start in range(0, len(mixture.weights), chunk):
-        weights = mixture.weights[start : start + chunk, None]
-        sides = [weights, np.ones_like(weights)]
-        for place, table in enumerate(mixture.tables):
-            product = sides[place >= half][:, :, None] * table[start : start + chunk, None]
-            sides[place >= half] = product.reshape(len(weights), -1)
-        total += (sides[0].T @ sides[1]).ravel()
-    return total

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from itertools import compress
 
 from faultnet.model.elements import (
     COHERENT_KINDS,
@@ -14,9 +15,12 @@ from faultnet.model.elements import (
     GateKind,
 )
 from faultnet.model.graph import FailureModel
+from faultnet.model.groups import Group
 from faultnet.model.influence import below
 from faultnet.model.laws import Fixed
 from faultnet.model.loops import unroll_loops
+from faultnet.model.markov.symmetry import Twins, twins_in
+from faultnet.model.spares import spare_modules
 from faultnet.model.traversal import postorder
 
 
@@ -46,6 +50,23 @@ def fatal_to(model: FailureModel, top: str) -> set[str]:
         return gate.inputs if isinstance(gate, Gate) and gate.kind is GateKind.OR else ()
 
     return set(postorder([top], alternatives))
+
+
+def twins_across(model: FailureModel, top: str, group: Group, avoided: set[str]) -> list[Twins]:
+    """The members of `group` that can change places with the like subtrees that they stand in.
+
+    No twin holds one of `avoided`: the members of groups whose own twins have been merged, and
+    which are therefore no longer alike.
+    """
+    members = set(group.members)
+    sharers = [gates for gates in spare_modules(model).users.values() if gates[1:]]
+    ranked = avoided | {gate.name for gates in sharers for gate in gates} - members
+    found = []
+    for twins in twins_in(model, [top], ranked):
+        inside = [[name in members for name in twin] for twin in twins]
+        if any(inside[0]) and inside.count(inside[0]) == len(inside):
+            found.append([list(compress(twin, inside[0])) for twin in twins])
+    return found
 
 
 def without_dependencies(model: FailureModel) -> FailureModel:

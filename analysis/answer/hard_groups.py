@@ -1,0 +1,128 @@
+"""Groups that have no small Markov chain: by a truncated chain, else by nets or by simulation."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Hashable, Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from faultnet.analysis.answer.dynamic import with_joint_top
+from faultnet.analysis.answer.top import Approximation, top_estimates
+from faultnet.analysis.references.markov import METHOD
+from faultnet.analysis.references.markov.groups import Question, SolvedGroups
+from faultnet.model.answers import Progress, no_progress
+from faultnet.model.diagnostics import LimitError
+from faultnet.model.elements import states_of
+from faultnet.model.estimate import Estimate
+from faultnet.model.graph import FailureModel
+from faultnet.model.markov.joint import Joint
+from faultnet.model.markov.truncation import Truncation
+
+_AIM = 1e-6
+"""The error, relative to the top, at which truncated chains stop growing."""
+_GOOD_ENOUGH = 1e-4
+_MAX_OUTCOMES = 64
+"""The most joint states of a group's outputs that are approximated one by one."""
+
+
+class HardGroups:
+    def __init__(
+        self, model: FailureModel, solved: SolvedGroups, times: Sequence[float], progress: Progress
+    ) -> None:
+        self._model, self._solved, self._times, self._progress = model, solved, times, progress
+        self._kinds = {question: question.likeness for question in solved.unsolved}
+        self._examples = {kind: question for question, kind in self._kinds.items()}
+        self._chains: dict[Hashable, Truncation] = {}
+        self._others: dict[Hashable, Approximation] = {}
+
+    def estimates(self, chains_only: bool) -> list[Estimate]:
+        """With `chains_only`, raises LimitError for a group that has no chain."""
+        chainless = []
+        for kind, question in self._examples.items():
+            try:
+                self._chains[kind] = Truncation(
+                    question.group.model,
+                    question.outputs,
+                    self._times,
+                    question.stops,
+                    question.twins,
+                )
+            except LimitError as error:
+                if chains_only:
+                    raise question.refusal(error) from None
+                chainless.append(kind)
+        if not self._approximate(chainless):
+            return self._as_a_whole()
+
+        estimates = self._tops()
+        while growing := [
+            chain for chain in self._lossy(estimates, _AIM).values() if chain.can_grow
+        ]:
+            self._progress("Following more states of a Markov chain", None)
+            for chain in growing:
+                chain.grow()
+            estimates = self._tops()
+        if not chains_only and (poor := list(self._lossy(estimates, _GOOD_ENOUGH))):
+            with suppress(LimitError):
+                others = self._tops() if self._approximate(poor) else self._as_a_whole()
+                return list(map(_better, estimates, others))
+        return estimates
+
+    def _lossy(self, estimates: list[Estimate], tolerance: float) -> dict[Hashable, Truncation]:
+        """The chains that lose more than their share of the tolerance, at any time."""
+        allowed = np.array([top.probability for top in estimates]) * tolerance / len(self._kinds)
+        return {
+            kind: chain
+            for kind, chain in self._chains.items()
+            if chain.joint.lost is not None and (chain.joint.lost > allowed).any()
+        }
+
+    def _tops(self) -> list[Estimate]:
+        rough = {
+            question.outputs: self._others.get(kind) or self._truncated(self._chains[kind])
+            for question, kind in self._kinds.items()
+        }
+        return top_estimates(self._solved, rough, self._times, no_progress)
+
+    def _truncated(self, chain: Truncation) -> Approximation:
+        assert chain.joint.lost is not None
+        methods = [f"truncated {METHOD}" if lost else METHOD for lost in chain.joint.lost]
+        return Approximation(chain.joint, methods)
+
+    def _approximate(self, kinds: list[Hashable]) -> bool:
+        """By nets or simulation. Returns false if a group has too many outputs for that."""
+        sizes = {kind: _sizes(self._examples[kind]) for kind in kinds}
+        if any(math.prod(size) > _MAX_OUTCOMES for size in sizes.values()):
+            return False
+        for kind in kinds:
+            from faultnet.analysis.answer.approximate import approximated
+
+            question = self._examples[kind]
+            model = with_joint_top(question.group.model, question.outputs)
+            found = approximated(model, self._times, self._progress)
+            outcomes = np.array(list(itertools.product(*map(range, sizes[kind]))), np.intp)
+            self._others[kind] = Approximation(
+                Joint(outcomes, np.array([distribution.values for distribution in found])),
+                [distribution.method for distribution in found],
+                np.array([distribution.errors for distribution in found]),
+            )
+        return True
+
+    def _as_a_whole(self) -> list[Estimate]:
+        from faultnet.analysis.answer.approximate import estimates_by
+
+        return estimates_by("auto", self._model, self._times, self._progress)
+
+
+def _sizes(question: Question) -> list[int]:
+    return [len(states_of(question.group.model[name])) for name in question.outputs]
+
+
+def _better(chain: Estimate, other: Estimate) -> Estimate:
+    """Where the two conflict, the chain's error is the one that is a bound."""
+    if abs(chain.probability - other.probability) > chain.error + other.error:
+        return chain
+    return min(chain, other, key=lambda estimate: estimate.error)
