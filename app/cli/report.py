@@ -114,7 +114,7 @@ def _describe(console: Console, report: Report, path: Path | None) -> None:
     console.say(f"Wrote {path or 'the report'}")
     if answer:
         margin = f" +/- {answer.error:.1e}" if answer.error else ""
-        apart = ", without the evidence" if report.diagnosis else ""
+        apart = ", without the evidence" if report.informed else ""
         console.say(
             f"Top event {model.top}: {model.measure} at time {report.time:g}{apart}\n"
             f"  {answer.probability:.9g}{margin}  (by {answer.method})"

@@ -64,8 +64,11 @@ def gather(
     answer = _attempt(lambda: solver.estimates()[time])
     unanswered = Missing("it rests on the answer")
     curve = _optional(lambda: _curve(solver, answer, at)) if answer else unanswered
+    before_importance = len(tuple(log))
     importance = _optional(lambda: importance_of(solver)) if answer else unanswered
+    before_cut_sets = len(tuple(log))
     cut_sets = _optional(lambda: cut_sets_of(solver, max_order, max_cut_sets, spell))
+    notes = tuple(log)
 
     progress("Checking the net", None)
     check: CheckResult | Missing = Missing("there is no network")
@@ -90,6 +93,8 @@ def gather(
         options=flags_of(model, network, diagnosis, {**options, **shaping, **limits}),
         sources=(*model.sources, *evidence_files(diagnosis)),
         warnings=tuple(log),
+        importance_notes=notes[before_importance:before_cut_sets],
+        cut_set_notes=notes[before_cut_sets:],
     )
 
 

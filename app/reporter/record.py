@@ -26,6 +26,7 @@ def flags_of(
     values = dict(keywords)
     if diagnosis:
         values |= {"observe": _origins(diagnosis.observations), "hold": _origins(diagnosis.holds)}
+    values["joint"] = _text(values.get("joint"), ",")
     values["cluster"] = values.pop("clusters", None)
     flags = {"--top": model.top}
     for keyword, value in sorted(values.items()):

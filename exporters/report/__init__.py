@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from base64 import b64encode
-from collections import Counter
 from collections.abc import Iterator
 from hashlib import sha256
 from importlib.metadata import PackageNotFoundError, version
 
 from faultnet.exporters.report.assumptions import assumptions_of
 from faultnet.exporters.report.contents import Missing, Report
+from faultnet.exporters.report.definitions import census_of
 from faultnet.exporters.report.rendering import asset, template
-from faultnet.exporters.report.symbols import symbol_of
 from faultnet.exporters.report.tree import TreeDrawing
-from faultnet.model.diagnosis import Diagnosis
 
 __all__ = ["Missing", "Report", "write"]
 
@@ -23,7 +21,7 @@ _MOST_ELEMENTS = 20_000
 
 def write(report: Report) -> Iterator[str]:
     model = report.model
-    belief = report.diagnosis.belief if isinstance(report.diagnosis, Diagnosis) else None
+    belief = report.informed.belief if report.informed else None
     listed = list(model.elements.values())[:_MOST_ELEMENTS]
     script = asset("find.js")
     return template("page.html.j2").generate(
@@ -31,8 +29,8 @@ def write(report: Report) -> Iterator[str]:
         model=model,
         sources=report.sources,
         assumptions=list(assumptions_of(report)),
-        census=Counter(symbol_of(element).title for element in model.elements.values()),
-        tree=TreeDrawing(model, strips=2 if report.diagnosis else 1),
+        census=census_of(model),
+        tree=TreeDrawing(model, strips=2 if belief else 1),
         probabilities=report.probabilities,
         posteriors={posterior.name: posterior for posterior in belief.posteriors} if belief else {},
         posterior_error=belief.error if belief else 0.0,

@@ -36,15 +36,15 @@ _DEPENDENCIES = {
 
 def assumptions_of(report: Report) -> Iterator[str]:
     model, time = report.model, given(report.time)
-    if model.measure == "unreliability":
-        yield (
-            f"Nothing is repaired. The answer is the probability that the top event has occurred "
-            f"by time {time}."
-        )
-    else:
+    if model.measure == "unavailability" or _has_negation(model):
         yield (
             f"The answer is the probability that the top event holds at time {time}. It is neither "
             "a mean over the mission nor the chance of a first failure."
+        )
+    else:
+        yield (
+            f"Nothing is repaired. The answer is the probability that the top event has occurred "
+            f"by time {time}."
         )
     yield "Times and rates share one unit, which is the model's own."
     yield "The data are taken as exact. A stated error is that of the computation alone."
@@ -65,10 +65,19 @@ def assumptions_of(report: Report) -> Iterator[str]:
         )
 
 
+def _has_negation(model: FailureModel) -> bool:
+    return any(gate.kind in NEGATING_KINDS for gate in model.all_of(Gate))
+
+
 def _of_events(model: FailureModel) -> Iterator[str]:
     events = model.all_of(BasicEvent)
     if any(isinstance(event.law, Fixed) and not event.house for event in events):
         yield "An event with a fixed probability has failed from the start, or never fails."
+    if any(event.law and not event.law.is_lifetime for event in events):
+        yield (
+            "Some probabilities, such as those of a periodic test, rise and fall with time. The "
+            "top event may be likelier between two points of the curve than at either."
+        )
     if model.has_repair:
         yield "Repair times are exponential, and a repaired event is as good as new."
     houses = [(event.name, event.law == Fixed(1)) for event in events if event.house]
@@ -83,7 +92,7 @@ def _of_events(model: FailureModel) -> Iterator[str]:
 
 def _of_gates(model: FailureModel) -> Iterator[str]:
     gates = model.all_of(Gate)
-    if any(gate.kind in NEGATING_KINDS for gate in gates):
+    if _has_negation(model):
         yield (
             "The tree has negations, so a failure may undo the top event. Its logic is judged "
             "on what has failed at the mission time."
@@ -95,6 +104,6 @@ def _of_gates(model: FailureModel) -> Iterator[str]:
         )
     rules = {gate.inclusive for gate in gates if gate.kind in (GateKind.PAND, GateKind.POR)}
     if True in rules:
-        yield "To an order gate marked \u2264, simultaneous failures are in order."
+        yield "To an order gate marked \u2264, simultaneous failures count as in order."
     if False in rules:
-        yield "To an order gate marked <, simultaneous failures are not in order."
+        yield "To an order gate marked <, simultaneous failures do not count as in order."

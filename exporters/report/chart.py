@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from faultnet.exporters.report.numbers import given
 from faultnet.model.answers import CurvePoint
@@ -48,13 +50,18 @@ class Chart:
         share = min(max(probability / self._highest, 0), 1)
         return round(self.bottom - (self.bottom - self.top) * share, 1)
 
-    def line(self, points: Sequence[CurvePoint]) -> Line:
+    def line(self, points: Sequence[CurvePoint], jumps: Sequence[float] = ()) -> Line:
+        """Where the points are few, no line is drawn across the times of `jumps`."""
+
         def edge(sign: int) -> list[str]:
             return [f"{self.x(p.time)} {self.y(p.probability + sign * p.error)}" for p in points]
 
         dotted = points if len(points) <= _MOST_DOTS else ()
+        jumps = sorted(jumps) if dotted else ()
+        spans = [bisect_right(jumps, point.time) for point in points]
+        pens = ["M", *("L" if span == after else "M" for span, after in pairwise(spans))]
         return Line(
-            path="M" + "L".join(edge(0)),
+            path="".join(pen + place for pen, place in zip(pens, edge(0), strict=True)),
             band="M" + "L".join(edge(1) + edge(-1)[::-1]) + "Z",
             dots=[(self.x(point.time), self.y(point.probability), point) for point in dotted],
         )

@@ -54,8 +54,17 @@ class Report:
     sources: tuple[SourceFile, ...]
     """The files of the model and of the evidence."""
     warnings: tuple[Diagnostic, ...] = ()
+    importance_notes: tuple[Diagnostic, ...] = ()
+    cut_set_notes: tuple[Diagnostic, ...] = ()
+    """Those of `warnings` that are about these parts."""
     limit: tuple[float, Literal["met", "undecided", "exceeded"]] | None = None
     """The most that the answer may be, and how it stands."""
+
+    @property
+    def informed(self) -> Diagnosis | None:
+        """The diagnosis, if it rests on any evidence."""
+        found = self.diagnosis
+        return found if found and (found.observations or found.holds) else None
 
     @property
     def answer_is_contradicted(self) -> bool:

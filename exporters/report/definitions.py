@@ -1,13 +1,15 @@
-"""The lines that define a component or a table gate, which a few words cannot."""
+"""What a model is made of, in words."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice, product
 
 from faultnet.exporters.facts import law_in_words
-from faultnet.exporters.report.numbers import given
-from faultnet.model.elements import Component, Element, TableGate, Transition, states_of
+from faultnet.exporters.report.numbers import counted, given
+from faultnet.exporters.report.symbols import symbol_of
+from faultnet.model.elements import Component, Element, Gate, TableGate, Transition, states_of
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Law
 
@@ -15,7 +17,28 @@ _MOST_LINES = 64
 _ARROW = "\N{RIGHTWARDS ARROW}"
 
 
+def census_of(model: FailureModel) -> str:
+    """As in "4 gates (3 OR, 1 PAND), 10 basic events, 1 FDEP"."""
+    gates = Counter(symbol_of(gate).title for gate in model.all_of(Gate))
+    others = Counter(symbol_of(e).title for e in model.elements.values() if not isinstance(e, Gate))
+    parts = [
+        counted(count, title, title)
+        if title.isupper()
+        else counted(count, title.lower(), _plural(title))
+        for title, count in others.most_common()
+    ]
+    if gates:
+        kinds = ", ".join(f"{count:,} {title}" for title, count in gates.most_common())
+        parts.insert(0, f"{counted(gates.total(), 'gate')} ({kinds})")
+    return ", ".join(parts)
+
+
+def _plural(title: str) -> str:
+    return title.lower() + ("es" if title.endswith("x") else "s")
+
+
 def details_of(element: Element, model: FailureModel) -> list[str]:
+    """The lines that define a component or a table gate, which a few words cannot."""
     if isinstance(element, Component):
         count = 1 + len(element.transitions)
         lines = _component(element)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from faultnet.exporters.report.definitions import census_of
 from faultnet.exporters.report.rendering import template
 from faultnet.exporters.report.tree import TreeDrawing
 from faultnet.model.answers import Analysis
@@ -14,10 +15,11 @@ _MOST_SHEETS = 4
 
 
 def of_model(model: FailureModel) -> str:
+    tree = None
     if model.top in model:
         model = bearing_on(model, model.tops)
-        return _fragment(model=model, tree=TreeDrawing(model, 0, _MOST_SHEETS))
-    return _fragment(model=model, tree=None)
+        tree = TreeDrawing(model, strips=0, most_sheets=_MOST_SHEETS)
+    return _fragment(model=model, census=census_of(model), tree=tree)
 
 
 def of_network(network: Network) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from faultnet.exporters.labels import label_of
@@ -15,9 +16,10 @@ NODE_HEIGHT = 22
 
 _MOST_NODES = 150
 _MOST_LAYERS = 11
-_MOST_ACROSS = 36
-_PITCH = 32
-_MARGIN = 16
+_MOST_ACROSS = 32
+_PITCH, _WIDEST_PITCH = 36, 50
+_LANE = 4
+_MARGIN = 20
 _GAP = 34
 _FONT_SIZE = 11.0
 
@@ -56,24 +58,27 @@ def network_figure(network: Network) -> NetworkFigure:
     room = (PAGE_WIDTH - 2 * _MARGIN + _GAP) // layers
     width = 2 * round(min(max(wanted, 60), 190, room - _GAP) / 2)
     column = min(room, width + 3 * _GAP)
+    rows = max(across for across, _ in places.values()) + 1
+    pitch = min(_MOST_ACROSS * _PITCH / rows, _WIDEST_PITCH)
     pills = {}
     for name, (across, layer) in places.items():
         node = network.nodes[name]
         pills[name] = Pill(
             node,
             x=_MARGIN + width // 2 + (layers - 1 - layer) * column,
-            y=_MARGIN + NODE_HEIGHT // 2 + round(across * _PITCH),
+            y=_MARGIN + NODE_HEIGHT // 2 + round(across * pitch),
             text="".join(wrapped_name(labels[name], width - 10, _FONT_SIZE, 1)),
             family=_family(node, network),
             remembers=name in step_of(node).previous,
             is_cut=any(parent not in places for parent in _all_parents(node)),
         )
+    router = _Router(pills.values(), width)
     arcs, temporal_arcs = [], []
     for name, pill in pills.items():
         step = step_of(pill.node)
-        arcs += [_arc(pills[p], pill, width) for p in _slice_parents(pill.node) if p in pills]
+        arcs += [router.arc(pills[p], pill) for p in _slice_parents(pill.node) if p in pills]
         temporal_arcs += [
-            _arc(pills[p], pill, width) for p in step.previous if p in pills and p != name
+            router.arc(pills[p], pill) for p in step.previous if p in pills and p != name
         ]
     return NetworkFigure(
         width=2 * _MARGIN + width + (layers - 1) * column,
@@ -129,10 +134,50 @@ def _family(node: Node, network: Network) -> str:
     return "helper" if node.helper else "static" if node.parents else "event"
 
 
-def _arc(parent: Pill, child: Pill, width: int) -> str:
-    start, end = parent.x + width // 2, child.x - width // 2
-    bend = max((end - start) // 2, _GAP // 2) if end > start else _GAP
-    return (
-        f"M{start} {parent.y}C{start + bend} {parent.y} {end - bend} {child.y} {end - 5} {child.y}"
-        "h5m-5-3l5 3l-5 3"
-    )
+class _Router:
+    """Leads an arc between the nodes of each column that it passes, never behind one."""
+
+    def __init__(self, pills: Iterable[Pill], width: int) -> None:
+        self._half = width // 2
+        self._columns: dict[int, list[int]] = {}
+        for pill in pills:
+            self._columns.setdefault(pill.x, []).append(pill.y)
+        self._taken: dict[tuple[int, int], Pill] = {}
+
+    def arc(self, parent: Pill, child: Pill) -> str:
+        """One that leads backwards turns round outside its two ends."""
+        if parent.x < child.x:
+            side, passed = 1, sorted(c for c in self._columns if parent.x < c < child.x)
+        else:
+            side, passed = -1, sorted(c for c in self._columns if child.x <= c <= parent.x)[::-1]
+        x, y = parent.x + self._half, parent.y
+        path, heading = f"M{x} {y}", 1
+        for step, column in enumerate(passed):
+            lane = self._lane(column, y + (child.y - y) // (len(passed) - step + 1), parent)
+            path += _bend((x, y, heading), (column - side * self._half, lane, side))
+            x, y, heading = column + side * self._half, lane, side
+            path += f"H{x}"
+        end = child.x - self._half - 5
+        return path + _bend((x, y, heading), (end, child.y, 1)) + "h5m-5-3l5 3l-5 3"
+
+    def _lane(self, column: int, wanted: int, parent: Pill) -> int:
+        """Arcs from one parent may share a lane; others only where all near ones are taken."""
+        nearby = sorted(
+            range(wanted - 2 * _PITCH, wanted + 2 * _PITCH), key=lambda y: abs(y - wanted)
+        )
+        clear = [
+            y
+            for y in nearby
+            if y > 0
+            and y % _LANE == 0
+            and all(abs(y - other) > NODE_HEIGHT // 2 + 1 for other in self._columns[column])
+        ] or [wanted]
+        free = (y for y in clear if self._taken.setdefault((column, y), parent) is parent)
+        return next(free, clear[0])
+
+
+def _bend(start: tuple[int, int, int], end: tuple[int, int, int]) -> str:
+    """Each end is a point and a heading: 1 to the right, -1 to the left."""
+    (x, y, leaving), (to_x, to_y, arriving) = start, end
+    reach = abs(to_x - x) // 2 if leaving == arriving else _GAP // 2
+    return f"C{x + leaving * reach} {y} {to_x - arriving * reach} {to_y} {to_x} {to_y}"

@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from faultnet.exporters.facts import facts_of
 from faultnet.exporters.labels import one_line
-from faultnet.exporters.report import chart, lettering, numbers, symbols
+from faultnet.exporters.report import chart, lettering, numbers
 from faultnet.exporters.report.definitions import details_of
 from faultnet.exporters.report.network import NODE_HEIGHT, network_figure
 from faultnet.model.elements import is_event
@@ -83,7 +83,6 @@ def _environment() -> jinja2.Environment:
         details_of=details_of,
         facts_of=facts_of,
         network_figure=network_figure,
-        symbol_of=symbols.symbol_of,
         NODE_HEIGHT=NODE_HEIGHT,
     )
     return environment

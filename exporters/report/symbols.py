@@ -35,6 +35,10 @@ class Symbol:
     text: str = ""
     baseline: int = 24
 
+    @property
+    def is_wide(self) -> bool:
+        return self.outline in (_BOX, _ROUNDED, _DEPENDENCY)
+
 
 _AND = "M-17 36V17a17 17 0 0 1 34 0V36Z"
 _OR = "M-18 36Q-19 11 0 0Q19 11 18 36Q0 25-18 36Z"

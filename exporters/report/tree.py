@@ -101,7 +101,7 @@ class TreeDrawing:
         self._homes: dict[str, Place] = {}
         self._times_drawn: Counter[str] = Counter()
         self._index(sheets)
-        self._marks = _marks(model)
+        self.marks = _marks(model)
         self._legend: dict[Symbol, None] = {}
         self.figures = [self._figure(number, sheet) for number, sheet in enumerate(sheets, 1)]
 
@@ -168,7 +168,7 @@ class TreeDrawing:
             is_home=self._homes.get(place.name) is place,
             is_transfer=is_transfer,
             is_transferred=is_repeated and bool(place.inputs) and symbol.family != "outside",
-            marks=list(self._marks.get(place.name, ()))[:3],
+            marks=list(self.marks.get(place.name, ()))[:3],
         )
 
     def _wires(self, place: Place, sheet: Sheet) -> str:
