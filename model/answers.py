@@ -1,4 +1,4 @@
-"""What an analysis finds. docs/analysis.md defines the measures."""
+"""What an analysis finds. docs/importance.md and docs/cut-sets.md define the measures."""
 
 from __future__ import annotations
 
@@ -81,7 +81,7 @@ class Analysis:
     measure: str
     """Either "unreliability" or "unavailability"."""
     probability: float
-    """With no evidence."""
+    """Given the evidence, if any. So is the curve; importance and cut sets never are."""
     method: str
     error: float
     """An absolute bound or estimate; 0 where only rounding remains."""

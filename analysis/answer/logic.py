@@ -11,7 +11,8 @@ import numpy as np
 from faultnet.analysis.references import BDD
 from faultnet.analysis.references.bdd.construction import level_chances
 from faultnet.analysis.references.bdd.formula import Chance, Formula
-from faultnet.analysis.references.bdd.modules import modules_of
+from faultnet.analysis.references.bdd.modules import Module, modules_of
+from faultnet.analysis.references.bdd.rewriting import simplified
 from faultnet.analysis.references.bdd.solver import SolvedModule, Solver, direct_chance
 from faultnet.model.answers import Progress
 from faultnet.model.diagnostics import LimitError
@@ -20,6 +21,7 @@ from faultnet.model.laws import Floats
 
 if TYPE_CHECKING:
     from faultnet.analysis.answer.module_net import ModuleNet
+    from faultnet.analysis.answer.module_sample import ModuleSample
 
 
 @dataclass
@@ -32,40 +34,53 @@ class Values:
     errors: dict[int, float | Floats] = field(default_factory=dict)
     """Absolute, for those that are not exact; of a draw, for each outcome."""
 
+    def total_error(self, variables: Iterable[int]) -> float:
+        """A bound on what their errors together can do to any event above them."""
+        return sum(float(np.sum(self.errors.get(term, 0))) for term in variables)
+
 
 class Logic:
-    """A module whose diagram is too large gets a net, or with `nets` false raises LimitError."""
+    """A module whose diagram is too large gets a net, or failing that is simulated.
+
+    With `nets` false it raises LimitError instead.
+    """
 
     def __init__(self, formula: Formula, top: str, progress: Progress, nets: bool = True) -> None:
         self.formula = formula
-        self.top = formula.terms[top][0]
-        self.modules: list[SolvedModule | ModuleNet] = []
+        self.top = simplified(formula, formula.terms[top][0])
+        self.modules: list[SolvedModule | ModuleNet | ModuleSample] = []
         """Inner ones first."""
         solver = Solver(formula, every_gate=False)
         self.values = Values(solver.chances, formula.weights)
         """For the formula's own probabilities."""
-        self._nets: dict[int, ModuleNet] = {}
         modules = list(modules_of(formula, self.top))
         for module in modules:
             progress("Solving the logic", len(self.modules) / len(modules))
             try:
-                self.modules.append(solver.solve_module(module))
+                solved = solver.solve_module(module)
             except LimitError:
                 if not nets:
                     raise
-                from faultnet.analysis.answer.module_net import ModuleNet
-
-                progress("Shaping a net for logic that is too large for a BDD", None)
-                self._nets[module.root] = net = ModuleNet(formula, module)
-                self.modules.append(net)
-                net.evaluate(self.values)
+                self.modules.append(self._without_diagram(module, progress))
             else:
-                self._bound(self.modules[-1], self.values)
+                self.modules.append(solved)
+                self._bound(solved, self.values)
+        methods = (BDD if isinstance(m, SolvedModule) else m.method for m in self.modules)
+        self.methods = list(dict.fromkeys(methods)) or [BDD]
 
-    @property
-    def methods(self) -> list[str]:
-        has_diagram = len(self._nets) < len(self.modules) or not self.modules
-        return [BDD] * has_diagram + [net.method for net in self._nets.values()]
+    def _without_diagram(self, module: Module, progress: Progress) -> ModuleNet | ModuleSample:
+        from faultnet.analysis.answer.module_net import ModuleNet
+        from faultnet.analysis.answer.module_sample import ModuleSample
+
+        progress("Shaping a net for logic that is too large for a BDD", None)
+        solved: ModuleNet | ModuleSample
+        try:
+            solved = ModuleNet(self.formula, module)
+            solved.evaluate(self.values)
+        except LimitError:
+            solved = ModuleSample(self.formula, module, progress)
+            solved.evaluate(self.values)
+        return solved
 
     def estimate(
         self, like: Formula | None = None, errors: Mapping[int, Floats] | None = None
@@ -75,13 +90,27 @@ class Logic:
         if like is not None:
             values = Values(dict(like.chances), like.weights, dict(errors or {}))
             for solved in self.modules:
-                if isinstance(solved, SolvedModule):
-                    values.chances[solved.module.root] = self._chance(solved, values)
+                root = solved.module.root
+                if self._is_unchanged(solved.module, values):
+                    values.chances[root] = self.values.chances[root]
+                    if root in self.values.errors:
+                        values.errors[root] = self.values.errors[root]
+                elif isinstance(solved, SolvedModule):
+                    values.chances[root] = self._chance(solved, values)
                     self._bound(solved, values)
                 else:
                     solved.evaluate(values)
         probability = min(float(values.chances[self.top][1]), 1.0)
         return Estimate(probability, together(self.methods), float(values.errors.get(self.top, 0)))
+
+    def _is_unchanged(self, module: Module, values: Values) -> bool:
+        """Fixed probabilities cost nothing along a curve."""
+        return all(
+            term not in values.weights
+            and values.chances[term] == self.values.chances[term]
+            and values.errors.get(term) == self.values.errors.get(term)
+            for term in module.variables
+        )
 
     def _chance(self, solved: SolvedModule, values: Values) -> Chance:
         root = solved.module.root
@@ -92,11 +121,10 @@ class Logic:
         false, true = solved.diagram.node_chances(chances)[solved.diagram.roots[-1]].tolist()
         return false, true
 
-    def _bound(self, solved: SolvedModule | ModuleNet, values: Values) -> None:
+    def _bound(self, solved: SolvedModule, values: Values) -> None:
         """A module's chances are sums of products of its variables', so they rise with each."""
         if not values.errors or values.errors.keys().isdisjoint(solved.module.variables):
             return
-        assert isinstance(solved, SolvedModule)
         root = solved.module.root
         low, high = (self._shifted(solved, values, side) for side in (-1, 1))
         chance = np.array(values.chances[root])

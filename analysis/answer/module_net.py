@@ -1,18 +1,15 @@
-"""A module whose decision diagram is too large, as a shaped net: solved exactly, or sampled."""
+"""A module whose decision diagram is too large, solved exactly as a shaped net."""
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from faultnet.analysis.answer.logic import Values
 from faultnet.analysis.answer.nets import JUNCTION_TREE, distribution_of
-from faultnet.analysis.inference import sample_net
 from faultnet.analysis.references.bdd.formula import Formula, Op
 from faultnet.analysis.references.bdd.modules import Module
-from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import BasicEvent, Element, Gate, GateKind, StateEvent, TableGate
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Fixed
@@ -30,9 +27,9 @@ class ModuleNet:
         for term in module.variables:
             model.add(_variable(formula, term))
         for term in module.gates:
-            model.add(_gate(formula, term))
+            model.add(replace(_gate(formula, term), helper=True))  # So that it may be dropped.
         builder = NetBuilder(model)
-        add_static(builder, model, 0.0, keep="all" if model.all_of(TableGate) else "top")
+        add_static(builder, model, 0.0)
         self._nodes = builder.nodes
 
     def nodes(self, values: Values) -> dict[str, Node]:
@@ -46,20 +43,10 @@ class ModuleNet:
         return nodes
 
     def evaluate(self, values: Values) -> None:
-        """Put the module's chance, and its error if it has one, into `values`."""
-        nodes = self.nodes(values)
-        error = sum(float(np.sum(values.errors.get(term, 0))) for term in self.module.variables)
-        distribution = None
-        if self.method == JUNCTION_TREE:
-            with suppress(LimitError):
-                distribution = distribution_of(nodes, self.top)
-        if distribution is None:
-            sampled = sample_net(nodes)
-            distribution, self.method = sampled.distributions[self.top], sampled.method
-            error += sampled.failure(self.top).error
-        false, true = distribution.tolist()
+        """Put the module's chance, and any error, into `values`. Raises LimitError."""
+        false, true = distribution_of(self.nodes(values), self.top).tolist()
         values.chances[self.module.root] = false, true
-        if error:
+        if error := values.total_error(self.module.variables):
             values.errors[self.module.root] = error
 
 

@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 
+import numpy as np
+
 from faultnet.analysis.answer import TopSolver
 from faultnet.analysis.importance.effect import Effect
 from faultnet.analysis.importance.static import term_effects
@@ -41,10 +43,17 @@ def _events(model: FailureModel) -> list[str]:
 def _static(solver: TopSolver) -> Iterator[Importance]:
     logic = solver.logic
     effects, chances = term_effects(logic), logic.values.chances
+    no_effect = Effect(np.array([chances[logic.top]] * 2), 0.0)
+    if logic.top in logic.values.errors:
+        solver.model.log.warn(
+            "part of the logic is simulated, so importance is an estimate; "
+            "it is rough for events that seldom matter"
+        )
     for name in _events(solver.model):
         if name in logic.formula.terms:  # Else only an emission uses it.
             term = logic.formula.terms[name][0]
-            yield _measures(name, chances[term], effects[term], chances[logic.top][1])
+            effect = effects.get(term, no_effect)
+            yield _measures(name, chances[term], effect, chances[logic.top][1])
 
 
 def _by_joints(solver: TopSolver) -> Iterator[Importance]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from faultnet.analysis.answer.logic import Logic
+from faultnet.analysis.answer.module_sample import ModuleSample
 from faultnet.analysis.importance.diagrams import level_effects
 from faultnet.analysis.importance.effect import Effect
 from faultnet.analysis.references.bdd.construction import level_chances
@@ -20,13 +21,16 @@ if TYPE_CHECKING:
 
 
 def term_effects(logic: Logic) -> dict[int, Effect]:
-    """For every event and every module. Raises LimitError."""
+    """For every module, and every event that the top depends on. Raises LimitError."""
     effects = {logic.top: Effect(np.eye(2), 1.0)}
     for solved in reversed(logic.modules):
         outer = effects[solved.module.root]
-        inner = (
-            _within(logic, solved) if isinstance(solved, SolvedModule) else _by_net(logic, solved)
-        )
+        if isinstance(solved, SolvedModule):
+            inner = _within(logic, solved)
+        elif isinstance(solved, ModuleSample):
+            inner = _by_sample(logic, solved)
+        else:
+            inner = _by_net(logic, solved)
         effects.update((term, effect.through(outer)) for term, effect in inner)
     return effects
 
@@ -58,6 +62,15 @@ def _direct(op: Op, chances: Mapping[int, Chance]) -> Iterator[tuple[int, Effect
             yield term, Effect(np.array([false_true, (0.0, 1.0)]), false_true[0])
         else:
             yield term, Effect(np.array([(1.0, 0.0), false_true]), false_true[1])
+
+
+def _by_sample(logic: Logic, sample: ModuleSample) -> Iterator[tuple[int, Effect]]:
+    """A module's probability is linear in that of each variable."""
+    chances = logic.values.chances
+    for term, birnbaum in sample.birnbaums(logic.values).items():
+        false, true = chances[term]
+        given = (chances[sample.module.root][True] + birnbaum * np.array([-true, false])).clip(0, 1)
+        yield term, Effect(np.stack([1 - given, given], axis=1), birnbaum)
 
 
 def _by_net(logic: Logic, net: ModuleNet) -> Iterator[tuple[int, Effect]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
@@ -16,13 +17,14 @@ from faultnet.analysis.references.bdd.formula import Chance, Formula, Op
 from faultnet.analysis.references.bdd.modules import Module
 from faultnet.model.laws import Floats
 
-_MAX_SWEEPS = 6
-"""How often the table of nodes may fill up. This bounds the time, as its size bounds memory."""
+_COMBINE = {Op.AND: operator.and_, Op.OR: operator.or_, Op.XOR: operator.xor}
 
 
 class OutOfNodesError(Exception):
-    def __init__(self, gates_built: int) -> None:
+    def __init__(self, gates_built: int, nodes: int) -> None:
         self.gates_built = gates_built
+        self.nodes = nodes
+        """In the operands of the gate that did not fit."""
 
 
 def new_manager(capacity: int, kind: Callable[[int, int, int], Any] = BDDManager) -> Any:
@@ -89,22 +91,24 @@ class Construction:
         """Of each gate, or without `every_gate` of the module alone, once `run` is done."""
         self._functions: dict[int, BDDFunction] = {}
 
-    def run(self) -> Diagram:
-        """Returns a diagram whose last root is the module. Raises OutOfNodesError."""
+    def run(self, sweeps: int) -> Diagram:
+        """Returns a diagram whose last root is the module. Raises OutOfNodesError.
+
+        The table of nodes may fill up `sweeps` times: that bounds the time, as its size does memory.
+        """
         self.manager.add_vars(max(len(self.level_chances) - self.manager.num_vars(), 0))
         operands = self.formula.operands
         waiting = Counter(term for gate in self.module.gates for term in operands[gate])
-        sweeps = 0
         try:
             for built, gate in enumerate(self.module.gates):
                 function = self._attempt(gate)
-                if function is None and sweeps < _MAX_SWEEPS:
-                    sweeps += 1
+                if function is None and sweeps:
+                    sweeps -= 1
                     self._retire([term for term in self._functions if not waiting[term]])
                     self.manager.gc()
                     function = self._attempt(gate)
                 if function is None:
-                    raise OutOfNodesError(built)
+                    raise OutOfNodesError(built, self._operand_nodes(gate))
                 self._functions[gate] = function
                 waiting.subtract(operands[gate])
             diagram = self._retire(list(self._functions))
@@ -112,6 +116,10 @@ class Construction:
             self._functions.clear()
         assert diagram is not None
         return diagram
+
+    def _operand_nodes(self, gate: int) -> int:
+        built = filter(self._functions.__contains__, self.formula.operands[gate])
+        return sum(self._functions[term].node_count() for term in built)
 
     def _retire(self, gates: list[int]) -> Diagram | None:
         """Note the probabilities of `gates`, and let go of their nodes."""
@@ -141,15 +149,17 @@ class Construction:
         ]
         if op is Op.NOT:
             return ~inputs[0]
-        # From the bottom up, a wide gate over variables takes linear time.
+        # From the bottom up, a wide vote over variables takes linear time.
         inputs.sort(key=lambda function: -(function.node_level() or 0))
         if op is Op.COUNT:
             return self._count(inputs, *self.formula.ranges[gate])
-        combine = {Op.AND: BDDFunction.__and__, Op.OR: BDDFunction.__or__}.get(op)
-        result = self.manager.true() if op is Op.AND else self.manager.false()
-        for function in inputs:
-            result = combine(function, result) if combine else function ^ result
-        return result
+        if not inputs:
+            return self.manager.true() if op is Op.AND else self.manager.false()
+        # In pairs, so that a large result is not rebuilt for each further operand.
+        while len(inputs) > 1:
+            pairs = map(_COMBINE[op], inputs[::2], inputs[1::2])
+            inputs = [*pairs, *inputs[len(inputs) // 2 * 2 :]]
+        return inputs[0]
 
     def _count(self, inputs: list[BDDFunction], fewest: int, most: int) -> BDDFunction:
         enough = self._at_least(inputs, fewest)

@@ -61,6 +61,8 @@ class Formula:
         self.operands: list[tuple[int, ...]] = []
         self.chances: dict[int, Chance] = {}
         """Of each EVENT."""
+        self.switches: set[int] = set()
+        """The EVENTs that are house events."""
         self.weights: dict[int, Floats] = {}
         """Of each DRAW's outcomes."""
         self.masks: dict[int, NDArray[np.bool_]] = {}
@@ -115,6 +117,8 @@ class _Writer:
                 failed = law.probability(self.time)
                 ok = 1 - failed if failed < 0.5 else float(law.survival(self.time))
                 self.formula.chances[terms[0]] = (ok, failed)
+                if element.house:
+                    self.formula.switches.add(terms[0])
             case Gate():
                 terms = [self._gate(element)]
             case StateEvent():

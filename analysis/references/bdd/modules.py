@@ -23,7 +23,7 @@ class Module:
 
 def modules_of(formula: Formula, root: int) -> Iterator[Module]:
     """The modules below `root`, inner ones first. Adds terms to `formula` to make more of them."""
-    closed = _closed_terms(formula, root)
+    closed = _Visits(formula, root).closed()
     _gather_private_operands(formula, root, closed)
     for term in postorder([root], formula.operands.__getitem__):
         if term in closed and formula.ops[term] not in (Op.EVENT, Op.DRAW):
@@ -36,33 +36,67 @@ def _module(formula: Formula, root: int, closed: set[int]) -> Module:
     return Module([*gates, root], [term for term in terms[:-1] if term in closed])
 
 
-def _closed_terms(formula: Formula, root: int) -> set[int]:
+class _Visits:
     """Dutuit and Rauzy's test: all visits below a module fall within the first visit to it."""
-    first, last, left = {root: 0}, {root: 0}, {}
-    stack = [(root, iter(formula.operands[root]))]
-    clock = 0
-    while stack:
-        clock += 1
-        term, rest = stack[-1]
-        operand = next(rest, None)
-        if operand is None:
-            left[term] = last[term] = clock
-            stack.pop()
+
+    def __init__(self, formula: Formula, root: int) -> None:
+        self._operands = formula.operands
+        first, last, left = {root: 0}, {root: 0}, {}
+        stack = [(root, iter(formula.operands[root]))]
+        clock = 0
+        while stack:
+            clock += 1
+            term, rest = stack[-1]
+            operand = next(rest, None)
+            if operand is None:
+                left[term] = last[term] = clock
+                stack.pop()
+                continue
+            last[operand] = clock
+            if operand not in first:
+                first[operand] = clock
+                stack.append((operand, iter(formula.operands[operand])))
+        self.own = {term: (first[term], end) for term, end in left.items()}
+        """The start and the end of the first visit to each term."""
+        self.reach: dict[int, tuple[int, int]] = {}
+        """The first and the last visit to the term or to anything below it."""
+        for term in left:
+            low, high = first[term], last[term]
+            for operand in formula.operands[term]:
+                start, end = self.reach[operand]
+                low, high = min(low, start), max(high, end)
+            self.reach[term] = low, high
+
+    def is_private(self, operand: int, gate: int) -> bool:
+        """Whether only `gate` leads to the operand and to what is below it."""
+        (start, end), (low, high) = self.own[gate], self.reach[operand]
+        return start < low and high < end
+
+    def closed(self) -> set[int]:
+        return {t for t in self.own if all(self.is_private(o, t) for o in self._operands[t])}
+
+
+def gather_independent_operands(formula: Formula, root: int) -> None:
+    """Operands of an AND or OR that share terms only with each other get a gate: a new module."""
+    visits = _Visits(formula, root)
+    for gate in visits.own:
+        op, operands = formula.ops[gate], formula.operands[gate]
+        if op not in (Op.AND, Op.OR) or len(operands) < 3:
             continue
-        last[operand] = clock
-        if operand not in first:
-            first[operand] = clock
-            stack.append((operand, iter(formula.operands[operand])))
-    closed = set()
-    earliest: dict[int, int] = {}
-    latest: dict[int, int] = {}
-    for term in left:
-        low = min((earliest[operand] for operand in formula.operands[term]), default=clock + 1)
-        high = max((latest[operand] for operand in formula.operands[term]), default=-1)
-        if first[term] < low and high < left[term]:
-            closed.add(term)
-        earliest[term], latest[term] = min(low, first[term]), max(high, last[term])
-    return closed
+        private = {term for term in operands if visits.is_private(term, gate)}
+        spans = ((*(visits.reach if t in private else visits.own)[t], t) for t in operands)
+        groups: list[list[int]] = []
+        reached = -1
+        for start, end, term in sorted(spans):
+            if start > reached:
+                groups.append([])
+            groups[-1].append(term)
+            reached = max(reached, end)
+        stand_in: dict[int, int] = {}
+        for group in groups:
+            if 1 < len(group) < len(operands) and private.issuperset(group):
+                stand_in.update(dict.fromkeys(group, formula.add(op, group)))
+        formula.operands[gate] = tuple(dict.fromkeys(stand_in.get(t, t) for t in operands))
 
 
 def _gather_private_operands(formula: Formula, root: int, closed: set[int]) -> None:

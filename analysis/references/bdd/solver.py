@@ -6,8 +6,10 @@ import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import islice
 from typing import TypeVar
 
 from oxidd.bdd import BDDManager
@@ -31,8 +33,12 @@ _BYTES_PER_NODE = 130
 _RESERVE = 400 * 2**20
 """Each of oxidd's threads claims a heap of its own, and a failed allocation ends the process."""
 _FIRST_TRY = 2**15
-_ROUNDS = ((2**19, 5), (2**22, 2))
+_TRIALS = ((2**19, 5), (2**21, 3))
 """A number of nodes, and how many of the most promising orders are tried within it."""
+_FINALISTS = 2
+_IN_THE_RACE = 0.9
+"""An order stays if it built this share of the gates that the best one did."""
+_MAX_SWEEPS = 6
 _STACK_BYTES_PER_LEVEL = 512
 _LEVELS_ON_ANY_STACK = 1000
 
@@ -88,31 +94,41 @@ class Solver:
         orders = variable_orders(self.formula, module)
         first = next(orders)
         if len(module.variables) < _LEVELS_ON_ANY_STACK:
-            try:
-                return self._build(module, first, self._small_manager)
-            except OutOfNodesError:
-                pass
-        limit = min(self.max_nodes, affordable_nodes())
-        candidates = [first, *orders]
-        rounds = [(nodes, tries) for nodes, tries in _ROUNDS if nodes < limit]
-        for nodes, tries in [*rounds, (limit, 1 if rounds else len(candidates))]:
+            with suppress(OutOfNodesError):
+                return self._build(module, first, self._small_manager, 1)
+        limit = max(min(self.max_nodes, affordable_nodes()), 16)
+        # The first order is only the quickest to find; the next is the best more often.
+        candidates = [*islice(orders, 1), first, *orders]
+        gates, built = len(module.gates), 0
+        for nodes, tries in [
+            *(trial for trial in _TRIALS if trial[0] < limit),
+            (limit, _FINALISTS),
+        ]:
+            is_far = bool(built) and 2 * built < gates
+            if len(candidates) == 1 and nodes < limit and not is_far:
+                continue
             progress = []
-            for order in candidates[:tries]:
+            for order in candidates[: 1 if is_far else tries]:
                 try:
-                    return self._build(module, order, new_manager(max(nodes, 16)))
+                    sweeps = _MAX_SWEEPS if nodes == limit else 0
+                    return self._build(module, order, new_manager(nodes), sweeps)
                 except OutOfNodesError as error:
-                    progress.append(error.gates_built)
-            if nodes >= _ROUNDS[-1][0] and 2 * max(progress) < len(module.gates):
-                break  # The gates near the top are the largest, and it has not come near them.
-            ranking = sorted(range(len(progress)), key=lambda index: -progress[index])
-            candidates = [candidates[index] for index in ranking]
+                    progress.append((error.gates_built, -error.nodes))
+            best = max(progress)[0]
+            if is_far and 2 * best < min(gates, 3 * built):
+                break  # The gates near the top are the largest, and more nodes bring it no nearer.
+            built = best
+            ranking = sorted(range(len(progress)), key=progress.__getitem__, reverse=True)
+            candidates = [candidates[i] for i in ranking if progress[i][0] >= _IN_THE_RACE * best]
         raise LimitError(f"the model's decision diagram would need more than {limit:,} nodes")
 
-    def _build(self, module: Module, order: list[int], manager: BDDManager) -> SolvedModule:
+    def _build(
+        self, module: Module, order: list[int], manager: BDDManager, sweeps: int
+    ) -> SolvedModule:
         construction = Construction(
             self.formula, module, order, self.chances, manager, self.every_gate
         )
-        diagram = with_stack_for(len(construction.level_chances), construction.run)
+        diagram = with_stack_for(len(construction.level_chances), partial(construction.run, sweeps))
         self.chances.update(construction.chances)
         return SolvedModule(module, diagram, construction.levels)
 
