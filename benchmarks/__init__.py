@@ -1,0 +1,1 @@
+"""faultnet beside its peers. docs/benchmarks.md has the commands and the figures."""
