@@ -33,18 +33,18 @@ class Chart:
 
     def __init__(self, points: Sequence[CurvePoint]) -> None:
         """`points` are those of all the lines."""
-        self._last = max(point.time for point in points) or 1.0
+        self.last = max(point.time for point in points) or 1.0
         highest = min(max(point.probability + point.error for point in points), 1.0) or 1.0
         highest = max(highest, _SMALLEST_RANGE)
-        rise, run = _round_step(highest), _round_step(self._last)
+        rise, run = _round_step(highest), _round_step(self.last)
         rises = math.ceil(highest / rise - 1e-9)
         self._highest = rises * rise
         self.y_ticks = [(self.y(i * rise), given(i * rise)) for i in range(rises + 1)]
-        runs = math.floor(self._last / run + 1e-9)
+        runs = math.floor(self.last / run + 1e-9)
         self.x_ticks = [(self.x(i * run), given(i * run)) for i in range(runs + 1)]
 
     def x(self, time: float) -> float:
-        return round(self.left + (self.right - self.left) * min(time / self._last, 1), 1)
+        return round(self.left + (self.right - self.left) * min(time / self.last, 1), 1)
 
     def y(self, probability: float) -> float:
         share = min(max(probability / self._highest, 0), 1)

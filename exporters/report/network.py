@@ -119,7 +119,7 @@ def _nearest_the_top(network: Network) -> list[str]:
 
 
 def _layered(network: Network, names: list[str]) -> dict[str, tuple[float, int]]:
-    """Arcs within a slice all point to the right. One between slices may have to turn back."""
+    """Where arcs between slices close a loop, one of its arcs has to turn back."""
     kept = set(names)
     below = {n: [p for p in _slice_parents(network.nodes[n]) if p in kept] for n in names}
     hung = set(network.tops).union(*below.values())

@@ -27,10 +27,15 @@ def figure(value: float, digits: int = 4) -> str:
     return _short_exponent(f"{value:.{digits - 1}e}")
 
 
+def ratio(value: float, digits: int = 4) -> str:
+    """For what is no probability, so that there is nothing special about 1."""
+    return f"{1:.{digits - 1}f}" if float(f"{value:.{digits}g}") == 1 else figure(value, digits)
+
+
 def margin(error: float) -> str:
     """Two digits, rounded up."""
     rounded = Context(prec=2, rounding=ROUND_UP).create_decimal(f"{error:.12g}")
-    return _short_exponent(f"{float(rounded):.1e}") if error else "0"
+    return figure(float(rounded), 2)
 
 
 def measured(value: float, error: float) -> str:

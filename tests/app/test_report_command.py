@@ -94,6 +94,15 @@ def test_evidence_stands_beside_the_prior_and_its_file_is_hashed(cli, pair, tmp_
     assert "would replace an input" in cli("report", pair, "--observe", seen, "-o", seen).err
 
 
+def test_a_likely_event_with_no_effect_does_not_lead_the_ranking(cli, tmp_path):
+    lines = ["toplevel T", "T or A B G", "G and A Likely", "A prob=.02", "B prob=.01"]
+    (tmp_path / "m.dft").write_text(";\n".join([*lines, "Likely prob=.99;"]))
+    cli("report", "m.dft")
+    ranking = rows(page_of("m.html"), "importance")
+    assert [row[0] for row in ranking] == ["A", "B", "Likely"]
+    assert ranking[-1][-2:] == ["1.000", "1.000"]
+
+
 def test_options_are_recorded(cli, pair):
     flags = ["--set", "B=0.25", "--at", "0,40", "--max-order", "1", "--timed"]
     assert cli("report", pair, *flags).code == 0
