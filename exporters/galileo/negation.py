@@ -13,6 +13,7 @@ from faultnet.model.elements import (
 )
 from faultnet.model.influence import below
 from faultnet.model.laws import Fixed
+from faultnet.model.spares import spare_modules
 
 AND, OR, NOT = GateKind.AND, GateKind.OR, GateKind.NOT
 
@@ -45,7 +46,8 @@ class _Opposites:
     def __init__(self, draft: Draft) -> None:
         self._draft, self._before = draft, draft.model.copy()
         forced = (name for cause in draft.model.all_of(Dependency) for name in cause.dependents)
-        self._coupled = {*forced, *draft.restricted(), *draft.repaired()}
+        in_modules = spare_modules(draft.model).unit_of
+        self._coupled = {*forced, *in_modules, *draft.restricted(), *draft.repaired()}
         self._constants = constant_values(self._before, self._coupled)
         self._known: dict[str, str] = {}
         self._pending: list[str] = []

@@ -11,6 +11,7 @@ from faultnet.model.diagnostics import InputError
 from faultnet.model.elements import BasicEvent
 from faultnet.model.expressions import TimeFunction
 from faultnet.model.laws import Erlang, Exponential, Fixed, Law, PhaseType, Scaled, Weibull
+from faultnet.model.traversal import postorder
 
 _TIME = "<system-mission-time/>"
 _BUILT_IN = {
@@ -19,6 +20,7 @@ _BUILT_IN = {
     "weibull": "Weibull",
     "periodic_test": "periodic-test",
 }
+_MAX_JUMPS = 700  # With more, we could not read the expression back.
 _MAX_DEPTH = 40  # XML parsers stop at a few hundred levels.
 
 
@@ -26,7 +28,7 @@ def has_expression(law: Law) -> bool:
     while isinstance(law, Scaled):
         law = law.law
     if isinstance(law, PhaseType):
-        return len(law.initial) == 1
+        return _uniformised(law) is not None
     return isinstance(law, Fixed | Exponential | Weibull | Erlang | TimeFunction)
 
 
@@ -66,8 +68,10 @@ class Expressions:
                 return _call("mul", factor, self._law(inner))
             case PhaseType(_, _, (rate,), failed):
                 return _call("GLM", failed, rate, 0, _TIME) if rate else _operand(failed)
+            case PhaseType() if jumps := _uniformised(law):
+                return _phase_type(*jumps)
             case Erlang(rate, stages):
-                return _erlang(rate, stages) if rate else _operand(0)
+                return _clamped(_erlang(rate, stages)) if rate else _operand(0)
             case TimeFunction():
                 return self._function(law)
         raise TypeError(type(law))
@@ -115,18 +119,49 @@ def _operation(operator: str, arguments: list[str]) -> str:
     return _call(_BUILT_IN.get(operator, operator), *arguments)
 
 
+def _poisson(rate: float, count: int) -> str:
+    """The chance of exactly `count` arrivals."""
+    if not count:
+        return _call("exp", _call("mul", -rate, _TIME))
+    # As the power of a root, x^k exp(-x) / k! cannot overflow.
+    factor = rate * math.exp(-math.lgamma(count + 1) / count)
+    root = _call("mul", factor, _TIME, _call("exp", _call("mul", -rate / count, _TIME)))
+    return _call("pow", root, count)
+
+
 def _erlang(rate: float, stages: int) -> str:
-    """The chance that a Poisson count reaches `stages`, summed from whichever tail is small."""
-
-    def chance(count: int) -> str:
-        if not count:
-            return _call("exp", _call("mul", -rate, _TIME))
-        # As the power of a root, x^k exp(-x) / k! cannot overflow.
-        factor = rate * math.exp(-math.lgamma(count + 1) / count)
-        root = _call("mul", factor, _TIME, _call("exp", _call("mul", -rate / count, _TIME)))
-        return _call("pow", root, count)
-
+    """The chance of `stages` arrivals or more, summed from whichever tail is small."""
     reach = math.ceil(9 * math.sqrt(stages)) + 12  # Further terms are below the last digit.
-    early = _call("add", *map(chance, range(stages, stages + reach)))
-    late = _call("sub", 1, *map(chance, range(max(stages - reach, 0), stages)))
-    return _clamped(_call("ite", _call("lt", _TIME, stages / rate), early, late))
+    more = (_poisson(rate, count) for count in range(stages, stages + reach))
+    fewer = (_poisson(rate, count) for count in range(max(stages - reach, 0), stages))
+    is_early = _call("lt", _TIME, stages / rate)
+    return _call("ite", is_early, _call("add", *more), _call("sub", 1, *fewer))
+
+
+def _uniformised(law: PhaseType) -> tuple[float, list[float]] | None:
+    """A rate of jumps, and the chance of failure after 0, 1, ... of them, until that is final.
+
+    Unlike a sum of exponentials, this has no negative terms that could cancel a small result.
+    """
+    generator = law.generator()
+    rate = float(-generator.diagonal().min()) or 1.0
+    jump = np.eye(len(generator)) + generator / rate
+    failure = len(law.initial)
+    can_fail = postorder([failure], lambda phase: np.flatnonzero(jump[:, phase]).tolist())[:-1]
+    state = np.array([*law.initial, law.failed_at_start])
+    chances = []
+    for _ in range(_MAX_JUMPS):
+        chances.append(float(state[failure]))
+        if state[can_fail].sum() <= 1e-16 * state[failure]:
+            return rate, chances
+        state = state @ jump
+    return None
+
+
+def _phase_type(rate: float, chances: list[float]) -> str:
+    *early, final = chances
+    if not early:
+        return _operand(final)
+    terms = [_call("mul", p, _poisson(rate, count)) for count, p in enumerate(early) if p]
+    rest = _call("mul", final, _erlang(rate, len(early)))
+    return _clamped(_call("add", *terms, rest) if terms else rest)

@@ -103,5 +103,5 @@ def _obstacle(element: Element) -> Remark | None:
             return "only an event with a constant rate can be repaired there", ""
         case BasicEvent(law=law) if law and not has_expression(law):
             hint = "--set NAME=P gives an event a fixed probability instead"
-            return "it has no lognormal or general phase-type failure time", hint
+            return "it has no lognormal law, nor a phase-type law with rates so far apart", hint
     return None

@@ -24,8 +24,7 @@ def expand_repeating_votes(draft: Draft) -> None:
         for operand in () if name in constants else operands_of(model[name]):
             events[name] |= events[operand]
     for vote in votes:
-        varying = [events[name] for name in vote.inputs if events[name]]
-        if len(set(varying)) < len(varying):
+        if len({events[name] for name in vote.inputs}) < len(vote.inputs):
             _expand(draft, vote)
 
 
