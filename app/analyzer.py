@@ -67,7 +67,7 @@ def analyze(
     if unknown := asked.keys() - DiagnosisOptions.__annotations__.keys():
         raise TypeError(f"analyze() got an unexpected keyword argument '{min(unknown)}'")
     times = sorted(set(map(float, at if isinstance(at, Iterable) else [at])))
-    _check_options(time, times, method, max_order, max_cut_sets)
+    check_options(time, times, method, max_order, max_cut_sets)
     options = _net_options(method, net, intervals, step, ties)
     whole = as_model(model)
     if whole.other_tops:
@@ -83,9 +83,9 @@ def analyze(
     if wants_diagnosis(asked):
         diagnosis = _diagnosis(whole, time, times, method, options, asked, progress)
         model.log.extend(diagnosis.warnings)
-        top = Estimate(diagnosis.belief.probability, diagnosis.method, diagnosis.belief.error)
+        top = Estimate(diagnosis.belief.probability, diagnosis.method, diagnosis.belief.top_error)
         points = zip(times, diagnosis.history, strict=True)
-        curve = tuple(CurvePoint(t, belief.probability, belief.error) for t, belief in points)
+        curve = tuple(CurvePoint(t, b.probability, b.top_error) for t, b in points)
     else:
         estimates = _estimates(solver, times, method, options)
         top = estimates[time]
@@ -194,7 +194,7 @@ def _net_options(
     return replace(options, net=next(iter(kinds), None))
 
 
-def _check_options(
+def check_options(
     time: float | None, times: list[float], method: str, max_order: int | None, max_cut_sets: int
 ) -> None:
     Options(time=time)

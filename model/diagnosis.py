@@ -42,7 +42,9 @@ class Posterior:
     suspicion: float
     """The probability of every state but the first, which is `ok`."""
     prior: float
-    """The same with no evidence."""
+    """The same with no observations."""
+    error: float
+    """An absolute estimate for each of `states`; 0 where only rounding remains."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +53,7 @@ class Outcome:
 
     states: dict[str, str]
     probability: float
+    error: float
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -62,8 +65,10 @@ class Belief:
     """ "smoothed" if later observations count, "predicted" if all came earlier, else "filtered"."""
     probability: float
     """Of the top event."""
+    top_error: float
+    """Of that probability."""
     error: float
-    """An absolute estimate for every probability here; 0 where only rounding remains."""
+    """The greatest of all the errors here."""
     posteriors: tuple[Posterior, ...]
     """The causes and then the rest, each by falling suspicion."""
     joint: tuple[Outcome, ...] = ()

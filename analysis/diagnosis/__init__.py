@@ -17,8 +17,11 @@ from faultnet.model.answers import Progress, no_progress
 from faultnet.model.diagnosis import Diagnosis
 from faultnet.model.diagnostics import FaultnetError, InputError, LimitError, Log
 from faultnet.model.graph import FailureModel
+from faultnet.model.laws import Floats
 
 __all__ = ["Inquiry", "diagnose"]
+
+_WORTH_A_NOTICE = 1e-6
 
 
 def diagnose(model: FailureModel, inquiry: Inquiry, progress: Progress = no_progress) -> Diagnosis:
@@ -34,9 +37,7 @@ def diagnose(model: FailureModel, inquiry: Inquiry, progress: Progress = no_prog
     solution = _solve(solver, default, case, log)
     if solver.is_discretised or not solution.is_bounded:
         solution = _with_errors(solution, default, case, log)
-    prior = solution
-    if case.observed:
-        prior = solver.solve(case.holds, [replace(q, joint=(), explained=()) for q in case.queries])
+    prior = _priors(solver, default, case, log) if case.observed else solution
     first, *others = (
         belief_of(case, *each)
         for each in zip(case.queries, solution.answers, prior.answers, strict=True)
@@ -114,18 +115,36 @@ def _with_errors(solution: Solution, default: Solver, case: Case, log: Log) -> S
     """An approximation's error is its distance from the default method, and that one's own."""
     try:
         truth = default.solve(case.evidence, [replace(q, explained=()) for q in case.queries])
-        errors = list(map(_distance, solution.answers, truth.answers))
     except ImpossibleError:
         raise _refusal(default, default, case) from None
     except LimitError as error:
         log.warn(f"the error is unknown, and so given as 1: {error.diagnostics[0].message}")
-        errors = [1.0] * len(solution.answers)
-    answers = [replace(a, error=e) for a, e in zip(solution.answers, errors, strict=True)]
-    return replace(solution, answers=answers)
+        answers = [_held_against(a, replace(a, error=1.0, errors={})) for a in solution.answers]
+        return replace(solution, answers=answers)
+    return replace(solution, answers=list(map(_held_against, solution.answers, truth.answers)))
 
 
-def _distance(answer: Answer, truth: Answer) -> float:
-    gaps = [np.abs(chances - truth.marginals[n]).max() for n, chances in answer.marginals.items()]
+def _held_against(answer: Answer, truth: Answer) -> Answer:
+    def distance(own: Floats, true: Floats, error: float) -> float:
+        return min(float(np.abs(own - true).max()) + error, 1.0)
+
+    errors = {
+        name: distance(chances, truth.marginals[name], truth.error_of(name))
+        for name, chances in answer.marginals.items()
+    }
+    worst = max(errors.values())
     if answer.joint is not None and truth.joint is not None:
-        gaps.append(np.abs(answer.joint - truth.joint).max())
-    return min(float(max(gaps)) + truth.error, 1.0)
+        worst = max(worst, distance(answer.joint, truth.joint, truth.error))
+    explanation = answer.explanation
+    if explanation:
+        explanation = explanation._replace(error=max(explanation.error, worst))
+    return replace(answer, explanation=explanation, error=worst, errors=errors)
+
+
+def _priors(solver: Solver, default: Solver, case: Case, log: Log) -> Solution:
+    """With no observations. A net's own, but never sampled where they need not be."""
+    queries = [replace(query, joint=(), explained=()) for query in case.queries]
+    prior = (solver if solver.is_discretised else default).solve(case.holds, queries)
+    if (error := max(answer.error for answer in prior.answers)) > _WORTH_A_NOTICE:
+        log.notice(f"the priors are known to within {error:.1e}, by {prior.method}")
+    return prior

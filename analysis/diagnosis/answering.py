@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from faultnet.analysis.diagnosis.factors import Factor, Scope
-from faultnet.analysis.diagnosis.inquiry import Answer, Query
+from faultnet.analysis.diagnosis.inquiry import Answer, Explanation, Query, UnexplainedError
 from faultnet.analysis.diagnosis.junction_tree import JunctionTree
 from faultnet.analysis.diagnosis.logs import log
 from faultnet.analysis.diagnosis.system import System
@@ -16,10 +16,6 @@ from faultnet.model.markov.joint import distinct_rows
 from faultnet.translators.builder import certain
 
 _MAX_LUMPING_ENTRIES = 2**23
-
-
-class UnexplainedError(LimitError):
-    """The posteriors can be had, but not the most probable explanation."""
 
 
 def answer(system: System, factors: Sequence[Factor], query: Query) -> Answer:
@@ -42,18 +38,16 @@ def answer(system: System, factors: Sequence[Factor], query: Query) -> Answer:
 
 def _explanation(
     system: System, factors: Sequence[Factor], query: Query, log_total: float
-) -> tuple[dict[str, int], float]:
+) -> Explanation:
     variables = {name: system.variable(name, query.time) for name in query.explained}
     maximised, factors = _with_what_follows(system, factors, query)
     try:
         tree = JunctionTree(factors, maximised=maximised)
     except LimitError as error:
-        message = f"the most probable explanation is out of reach: {error.diagnostics[0].message}"
-        hint = "leave out --explain; it is cheapest with all observations at the mission time"
-        raise UnexplainedError(message, hint=hint) from None
+        raise UnexplainedError(error.diagnostics[0].message) from None
     best = tree.best_states()
     states = {name: best[variable] for name, variable in variables.items()}
-    return states, min(float(np.exp(tree.log_total - log_total)), 1.0)
+    return Explanation(states, min(float(np.exp(tree.log_total - log_total)), 1.0), system.error)
 
 
 def _with_what_follows(

@@ -20,6 +20,7 @@ def belief_of(case: Case, query: Query, answer: Answer, prior: Answer) -> Belief
             states=dict(zip(states_of(model[name]), chances.tolist(), strict=True)),
             suspicion=_suspicion(chances),
             prior=_suspicion(prior.marginals[name]),
+            error=answer.error_of(name),
         )
         for name, chances in answer.marginals.items()
     ]
@@ -29,13 +30,14 @@ def belief_of(case: Case, query: Query, answer: Answer, prior: Answer) -> Belief
     if answer.joint is not None:
         combinations = product(*(states_of(model[name]) for name in query.joint))
         joint = tuple(
-            Outcome(dict(zip(query.joint, states, strict=True)), chance)
+            Outcome(dict(zip(query.joint, states, strict=True)), chance, answer.error)
             for states, chance in zip(combinations, answer.joint.ravel().tolist(), strict=True)
         )
     return Belief(
         time=query.time,
         kind=_kind(case, query),
         probability=_suspicion(answer.marginals[model.top]),
+        top_error=answer.error_of(model.top),
         error=answer.error,
         posteriors=tuple(posteriors),
         joint=joint,
@@ -46,14 +48,14 @@ def explanation_of(case: Case, answer: Answer) -> Outcome | None:
     """Other gates follow from the causes and the order gates, so they are left out."""
     if answer.explanation is None:
         return None
-    states, probability = answer.explanation
+    states, probability, error = answer.explanation
     listed = {
         name: states_of(element)[states[name]]
         for name, element in case.model.elements.items()
         if states.get(name)
         and (_is_cause(element) or (isinstance(element, Gate) and element.kind in ORDER_KINDS))
     }
-    return Outcome(listed, probability)
+    return Outcome(listed, probability, error)
 
 
 def _is_cause(element: Element) -> bool:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from faultnet.model.diagnosis import INFERENCES, Inference, Observation
-from faultnet.model.diagnostics import Log
+from faultnet.model.diagnostics import LimitError, Log
 from faultnet.model.laws import Floats
 from faultnet.model.options import Options
 
@@ -70,12 +71,33 @@ class Query:
     """The elements whose most probable joint state is wanted."""
 
 
+class Explanation(NamedTuple):
+    states: dict[str, int]
+    probability: float
+    error: float = 0.0
+
+
 @dataclass(frozen=True, slots=True)
 class Answer:
     marginals: dict[str, Floats]
     joint: Floats | None = None
-    explanation: tuple[dict[str, int], float] | None = None
+    explanation: Explanation | None = None
     error: float = 0.0
+    """Of every probability here."""
+    errors: dict[str, float] = field(default_factory=dict)
+    """Of those marginals of which more is known."""
+
+    def error_of(self, name: str) -> float:
+        return self.errors.get(name, self.error)
+
+
+class UnexplainedError(LimitError):
+    """The posteriors can be had, but not the most probable explanation."""
+
+    def __init__(self, reason: str) -> None:
+        message = f"the most probable explanation is out of reach: {reason}"
+        hint = "leave out --explain; it is cheapest with all observations at the mission time"
+        super().__init__(message, hint=hint)
 
 
 @dataclass(frozen=True, slots=True)

@@ -60,7 +60,7 @@ def solve_by_particles(
     answers: dict[int, Answer] = {}
     past: dict[int, Columns] = {}
     for done, moment in enumerate(moments):
-        progress("particle filter", done / len(moments))
+        progress("Moving the particles", done / len(moments))
         numbers = due.get(moment.time, [])
         columns = swarm.advance(moment, [name for n in numbers for name in queries[n].names])
         for number in numbers:

@@ -51,12 +51,13 @@ def solve_sequentially(
     by_time = {moment.time: moment for moment in moments}
     answers = []
     for done, query in enumerate(queries):
-        progress("posteriors", done / len(queries))
+        progress("Computing the posteriors", done / len(queries))
         beliefs = predicted[query.time]
         if query.smoothed:
             beliefs = list(map(np.add, beliefs, later[query.time]))
         answers.append(passes.answer(beliefs, by_time[query.time], query))
-    method = f"exact filtering and smoothing {system.encoding}"
+    task = "smoothing" if first_smoothed < max(evidence.times, default=0.0) else "filtering"
+    method = f"exact {task} {system.encoding}"
     return Solution(method, log_likelihood, answers, _is_exact(system, clusters, evidence))
 
 
@@ -89,7 +90,7 @@ class _Passes:
         beliefs: Beliefs = []
         total = 0.0
         for done, moment in enumerate(moments):
-            self._progress("filtering", done / len(moments))
+            self._progress("Filtering", done / len(moments))
             if done:
                 beliefs = self._moved(beliefs, moments[done - 1].time, moment, backward=False)
             else:
@@ -110,7 +111,7 @@ class _Passes:
         later: dict[float, Beliefs] = {}
         likelihoods = [np.zeros([p.size for p in cluster]) for cluster in self._clusters]
         for place, moment in reversed(list(enumerate(moments))):
-            self._progress("smoothing", 1 - place / len(moments))
+            self._progress("Smoothing", 1 - place / len(moments))
             if moment.time in asked:
                 later[moment.time] = likelihoods
             if place:

@@ -31,7 +31,10 @@ def solve_by_simulation(
     progress: Progress,
 ) -> Solution:
     if watched := evidence.watched:
-        raise LimitError(f"simulation cannot follow '{watched[0]}' over a span")
+        raise LimitError(
+            f"simulation cannot follow '{watched[0]}' over a span",
+            hint="observe it at single times",
+        )
     moments = evidence.timeline(query.time for query in queries)
     times = tuple(moment.time for moment in moments)
     meter = Meter(_MAX_WORK)
@@ -48,7 +51,7 @@ def solve_by_simulation(
     tallies = [Tally(query, sizes) for query in queries]
     totals = []
     for done in range(batches):
-        progress("simulation", done / batches)
+        progress("Simulating", done / batches)
         weights, snapshots = np.zeros(batch), {}
         for moment, columns in zip(moments, simulator.observe(batch), strict=True):
             for finding in moment.readings:

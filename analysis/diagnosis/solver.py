@@ -9,7 +9,6 @@ from functools import partial
 
 import numpy as np
 
-from faultnet.analysis.diagnosis.answering import UnexplainedError
 from faultnet.analysis.diagnosis.case import Case
 from faultnet.analysis.diagnosis.clusters import (
     automatic_clusters,
@@ -19,7 +18,7 @@ from faultnet.analysis.diagnosis.clusters import (
 )
 from faultnet.analysis.diagnosis.continuous import continuous_system
 from faultnet.analysis.diagnosis.evidence import Evidence
-from faultnet.analysis.diagnosis.inquiry import Inquiry, Query, Solution
+from faultnet.analysis.diagnosis.inquiry import Inquiry, Query, Solution, UnexplainedError
 from faultnet.analysis.diagnosis.logs import ImpossibleError
 from faultnet.analysis.diagnosis.particles import solve_by_particles
 from faultnet.analysis.diagnosis.sequential import solve_sequentially
@@ -47,7 +46,7 @@ class Solver:
     def solve(self, evidence: Evidence, queries: Sequence[Query]) -> Solution:
         """Raises ImpossibleError, or LimitError with the reason why each method failed."""
         refusals: list[LimitError] = []
-        for engine in self._engines():
+        for engine in self._engines(evidence):
             try:
                 return engine(evidence, queries)
             except UnexplainedError:
@@ -60,7 +59,7 @@ class Solver:
             hint = "try --inference particles, or boyen-koller with smaller clusters"
         raise LimitError(f"the diagnosis is out of reach: {'; '.join(reasons)}", hint=hint)
 
-    def _engines(self) -> Iterator[Engine]:
+    def _engines(self, evidence: Evidence) -> Iterator[Engine]:
         inquiry, case = self._inquiry, self._case
         is_continuous = inquiry.net is None
         if inquiry.method == "boyen-koller":
@@ -68,8 +67,14 @@ class Solver:
             return
         if inquiry.method != "particles":
             yield self._exact
-            if is_continuous and len(case.evidence.times.union(case.times)) == 1:
+            is_one_time = len(case.evidence.times.union(case.times)) == 1
+            if is_continuous and is_one_time and not case.model.is_static:
                 yield self._exact_at_one_time
+        if inquiry.method == "auto" and case.model.is_static:
+            from faultnet.analysis.diagnosis.diagrams import suits_diagrams
+
+            if suits_diagrams(case.model, evidence, case.times):
+                yield self._diagrams
         if inquiry.method != "exact" and not inquiry.has_intervals:
             yield self._particles
             if is_continuous:
@@ -77,7 +82,7 @@ class Solver:
 
     def _remembered(self, key: str, build: Callable[[], System]) -> System:
         if key not in self._systems:
-            self._progress("building the net", None)
+            self._progress("Building the net", None)
             try:
                 self._systems[key] = build()
             except LimitError as error:
@@ -132,16 +137,17 @@ class Solver:
 
     def _exact_at_one_time(self, evidence: Evidence, queries: Sequence[Query]) -> Solution:
         """An exact net holds some groups that are too large for one chain."""
-        if self._case.model.is_static:
-            raise LimitError(self._reason())
         options = Options(time=self._case.times[0], exact=True)
         system = self._remembered("flat", partial(self._flat, options))
         if system.is_discretised:
-            raise LimitError(self._reason())
+            raise LimitError("no exact net can stand in")
         return solve_unrolled(system, evidence, queries, self._progress)
 
-    def _reason(self) -> str:
-        return "no exact net can stand in"
+    def _diagrams(self, evidence: Evidence, queries: Sequence[Query]) -> Solution:
+        from faultnet.analysis.diagnosis.diagrams import solve_by_diagrams
+
+        case, seed = self._case, self._inquiry.seed
+        return solve_by_diagrams(case.model, case.sizes, evidence, queries, seed, self._progress)
 
     def _boyen_koller(self, evidence: Evidence, queries: Sequence[Query]) -> Solution:
         system = self._system()

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from faultnet.analysis.diagnosis.inquiry import Answer, Query
+from faultnet.analysis.diagnosis.inquiry import Answer, Explanation, Query, UnexplainedError
 from faultnet.analysis.diagnosis.logs import log_sum
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.laws import Floats
@@ -82,17 +83,26 @@ class Tally:
         weights, shares = np.exp(totals - total), np.array(self._shares)
         mean = weights @ shares
         variance = weights**2 @ (shares - mean) ** 2 / (1 - weights @ weights)
-        error = min(_STUDENT * float(np.sqrt(variance.max())) + _UNSEEN / samples, 1.0)
+        errors = (_STUDENT * np.sqrt(variance) + _UNSEEN / samples).clip(max=1.0)
         query = self._query
-        *marginals, joint = np.split(mean.clip(max=1.0), np.cumsum(self._shape(query.names)))
+        ends = np.cumsum(self._shape(query.names))
+        *marginals, joint = np.split(mean.clip(max=1.0), ends)
+        own = (float(part.max()) for part in np.split(errors, ends)[:-1])
         return Answer(
             dict(zip(query.names, marginals, strict=True)),
             joint.reshape(self._shape(query.joint)) if query.joint else None,
-            self._explanation(total) if query.explained else None,
-            error,
+            self._explanation(total, samples) if query.explained else None,
+            float(errors.max()),
+            dict(zip(query.names, own, strict=True)),
         )
 
-    def _explanation(self, log_total: float) -> tuple[dict[str, int], float]:
-        best = max(self._outcomes, key=self._outcomes.__getitem__)
+    def _explanation(self, log_total: float, samples: float) -> Explanation:
+        """Only where its lead over the next is more than the luck of the draw."""
+        best, *others = heapq.nlargest(2, self._outcomes, key=self._outcomes.__getitem__)
+        first = min(float(np.exp(self._outcomes[best] - log_total)), 1.0)
+        second = float(np.exp(self._outcomes[others[0]] - log_total)) if others else 0.0
+        luck = _STUDENT * float(np.sqrt((first + second) / samples))
+        if first - second < luck:
+            raise UnexplainedError("the samples do not tell the likeliest states apart")
         states = zip(self._query.explained, np.frombuffer(best, np.uint16).tolist(), strict=True)
-        return dict(states), min(float(np.exp(self._outcomes[best] - log_total)), 1.0)
+        return Explanation(dict(states), first, luck)

@@ -19,7 +19,7 @@ def solve_unrolled(
     log_likelihood = JunctionTree(_factors(system, evidence, None)).log_total
     answers = []
     for done, query in enumerate(queries):
-        progress("posteriors", done / len(queries))
+        progress("Computing the posteriors", done / len(queries))
         known = evidence if query.smoothed else evidence.until(query.time)
         answers.append(answer(system, _factors(system, known, query), query))
     return Solution(f"exact junction tree {system.encoding}", log_likelihood, answers)

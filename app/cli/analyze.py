@@ -16,7 +16,7 @@ from faultnet.cli.analyze_flags import (
     discretisation_flags,
     discretisation_options,
 )
-from faultnet.cli.analyze_output import Output, Table, json_number, progress_bar
+from faultnet.cli.analyze_output import Output, Table, json_number, margin, progress_bar
 from faultnet.cli.analyze_times import parse_times
 from faultnet.cli.console import Outcome
 from faultnet.cli.max_probability import hold_to_limit
@@ -125,11 +125,10 @@ def _has_evidence(analysis: Analysis) -> bool:
 def _describe_top(out: Output, analysis: Analysis) -> None:
     keys = ("top", "time", "measure", "probability", "error", "method")
     out.facts.update({key: getattr(analysis, key) for key in keys})
-    margin = f" +/- {analysis.error:.1e}" if analysis.error else ""
     given = ", given the evidence" if _has_evidence(analysis) else ""
     out.say(f"Top event {analysis.top}: {analysis.measure} at time {analysis.time:g}{given}")
     exact = "" if analysis.error or "exact" in analysis.method else "exact, "
-    out.say(f"  {analysis.probability:.9g}{margin}  ({exact}by {analysis.method})")
+    out.say(f"  {analysis.probability:.9g}{margin(analysis.error)}  ({exact}by {analysis.method})")
 
 
 def _describe_curve(out: Output, analysis: Analysis) -> None:

@@ -6,16 +6,19 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from faultnet.cli.analyze_output import Cell, Output, Table
+from faultnet.cli.analyze_output import Cell, Output, Table, margin
 from faultnet.model.diagnosis import Belief, Diagnosis, Outcome, Posterior
 
 _MOST_COLUMNS = 8
+_ROUGH = 1e-6
 
 
 def describe_diagnosis(out: Output, diagnosis: Diagnosis, with_posteriors: bool) -> None:
     if count := len(diagnosis.observations):
         likelihood = _from_logarithm(diagnosis.log_likelihood)
-        out.say(f"  likelihood of the {count:,} observation{'s' * (count > 1)}: {likelihood}")
+        what = f"the {count:,} observations" if count > 1 else "the observation"
+        is_rough = any(p.is_cause and p.error > _ROUGH for p in diagnosis.belief.posteriors)
+        out.say(f"  likelihood of {what}: {'about ' * is_rough}{likelihood}")
     if out.as_json:
         out.facts.update(_facts(diagnosis))
         return
@@ -23,7 +26,7 @@ def describe_diagnosis(out: Output, diagnosis: Diagnosis, with_posteriors: bool)
     if with_posteriors and out.as_csv:
         out.table(_posterior_rows(beliefs))
     elif with_posteriors:
-        for is_cause, title in ((True, "Causes"), (False, "Gates")):
+        for is_cause, title in ((True, "Causes"), (False, "Consequences")):
             if chosen := [p for p in diagnosis.belief.posteriors if p.is_cause == is_cause]:
                 out.table(_ranking(f"{title} at time {diagnosis.belief.time:g}", chosen))
     if diagnosis.history and not out.as_csv:
@@ -59,6 +62,7 @@ def _facts(diagnosis: Diagnosis) -> dict[str, Any]:
 
 def _belief_facts(belief: Belief) -> dict[str, Any]:
     facts = asdict(belief)
+    facts["error"] = facts.pop("top_error")
     if not belief.joint:
         del facts["joint"]
     return facts
@@ -66,7 +70,7 @@ def _belief_facts(belief: Belief) -> dict[str, Any]:
 
 def _posterior_rows(beliefs: tuple[Belief, ...]) -> Table:
     rows = [
-        (belief.time, belief.kind, posterior.name, state, probability, belief.error)
+        (belief.time, belief.kind, posterior.name, state, probability, posterior.error)
         for belief in beliefs
         for posterior in belief.posteriors
         for state, probability in posterior.states.items()
@@ -77,12 +81,20 @@ def _posterior_rows(beliefs: tuple[Belief, ...]) -> Table:
 def _ranking(title: str, posteriors: list[Posterior]) -> Table:
     columns: tuple[str, ...] = ("name", "suspicion", "prior")
     rows: list[list[Cell]] = [[each.name, each.suspicion, each.prior] for each in posteriors]
+    if any(each.error for each in posteriors):
+        columns += ("error",)
+        for row, each in zip(rows, posteriors, strict=True):
+            row.append(_rounded(each.error))
     if any(map(_has_own_states, posteriors)):
         columns += ("states",)
         for row, each in zip(rows, posteriors, strict=True):
             states = each.states.items() if _has_own_states(each) else ()
             row.append(", ".join(f"{state} {probability:.6g}" for state, probability in states))
     return Table(title, columns, rows)
+
+
+def _rounded(error: float) -> float:
+    return float(f"{error:.1e}")
 
 
 def _has_own_states(posterior: Posterior) -> bool:
@@ -105,9 +117,15 @@ def _history(beliefs: tuple[Belief, ...], with_causes: bool) -> Table:
     title = "Over time"
     if len(shown) < len(ranked):
         title += f", with the {len(shown)} most suspect causes (--csv and --json have all)"
-    has_error = any(belief.error for belief in beliefs)
+    has_error = any(belief.top_error for belief in beliefs)
     rows: list[list[Cell]] = [
-        [b.time, b.kind, b.probability, *[b.error] * has_error, *(row[key] for key in shown)]
+        [
+            b.time,
+            b.kind,
+            b.probability,
+            *[_rounded(b.top_error)] * has_error,
+            *(row[key] for key in shown),
+        ]
         for b, row in zip(beliefs, chances, strict=True)
     ]
     return Table(title, ("time", "kind", "top event", *["error"] * has_error, *shown), rows)
@@ -115,7 +133,7 @@ def _history(beliefs: tuple[Belief, ...], with_causes: bool) -> Table:
 
 def _joint_rows(beliefs: tuple[Belief, ...]) -> Table:
     rows: list[list[Cell]] = [
-        [belief.time, *outcome.states.values(), outcome.probability, belief.error]
+        [belief.time, *outcome.states.values(), outcome.probability, outcome.error]
         for belief in beliefs
         for outcome in belief.joint
     ]
@@ -127,14 +145,17 @@ def _joint_columns(beliefs: tuple[Belief, ...]) -> Table:
     outcomes = beliefs[0].joint
     columns = (" ".join(outcome.states.values()) for outcome in outcomes)
     rows = [(belief.time, *(each.probability for each in belief.joint)) for belief in beliefs]
-    return Table(f"Joint states of {', '.join(outcomes[0].states)}", ("time", *columns), rows)
+    error = max(each.error for belief in beliefs for each in belief.joint)
+    title = f"Joint states of {', '.join(outcomes[0].states)}{margin(error, ', each')}"
+    return Table(title, ("time", *columns), rows)
 
 
 def _explanation(outcome: Outcome, as_csv: bool) -> Table:
     if as_csv:
         listed = outcome.states.items() or [("", "ok")]
-        rows = [(name, state, outcome.probability) for name, state in listed]
-        return Table("", ("explanation", "state", "probability"), rows)
+        rows = [(name, state, outcome.probability, outcome.error) for name, state in listed]
+        return Table("", ("explanation", "state", "probability", "error"), rows)
     rest = "all else is ok" if outcome.states else "everything is ok"
-    title = f"Most probable explanation, with probability {outcome.probability:.6g} ({rest})"
+    probability = f"{outcome.probability:.6g}{margin(outcome.error)}"
+    title = f"Most probable explanation, with probability {probability} ({rest})"
     return Table(title, ("name", "state"), list(outcome.states.items()))

@@ -10,7 +10,7 @@ from faultnet.analysis.answer import TopSolver
 from faultnet.analysis.cut_sets import cut_sets_of
 from faultnet.analysis.importance import importance_of
 from faultnet.analysis.references import BDD, solve_reference
-from faultnet.analyzer import DiagnosisOptions, _check_options, analyze, wants_diagnosis
+from faultnet.analyzer import DiagnosisOptions, check_options, analyze, wants_diagnosis
 from faultnet.exporters.report import Missing, Report
 from faultnet.importers.pandora import spell
 from faultnet.model.answers import CurvePoint, Progress
@@ -46,7 +46,7 @@ def gather(
         raise InputError(message, hint="write one report for each --top")
     at = sorted(set(map(float, at)))
     given_time = options.get("time")
-    _check_options(given_time, at, "auto", max_order, max_cut_sets)
+    check_options(given_time, at, "auto", max_order, max_cut_sets)
     model = bearing_on(whole, [whole.top])
     log = model.log
     time = mission_time(model, at[-1] if given_time is None and at else given_time, log)
