@@ -17,6 +17,7 @@ from faultnet.exporters.formats import format_named
 from faultnet.model.diagnostics import Log, Position
 from faultnet.model.graph import FailureModel
 from faultnet.model.header import Header
+from faultnet.model.slices import slice_name
 from faultnet.recorded import read_header, recorded_options
 
 
@@ -47,11 +48,15 @@ def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
         console.warn(_differences(header, model, Position(str(path))))
     if path:
         result = api.check_written(path, model, network)
+        tops = [one.top for one in result.tops or [result]]
+        if header and header.top == slice_name(tops[0], 1):  # The file has two plain slices.
+            tops = [slice_name(top, 1) for top in tops]
     else:
-        result = api.check_copy(model, network, format_named(to or "xmlbif"))
+        entry = format_named(to or "xmlbif")
+        result = api.check_copy(model, network, entry)
+        tops = [entry.top_name(network.led_by(top)) for top in network.tops]
     console.facts["output"] = str(path) if path else None
     console.warn(result.notices)
-    tops = [one.top for one in result.tops or [result]]
     describe_network(console, network, tops, "The model's net")
     outcome = describe_check(console, result)
     if (limit := flags["max_probability"]) is not None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import click
@@ -143,6 +144,16 @@ def net_options(flags: Flags) -> api.NetOptions:
     if "tolerance" in given and not given.keys().isdisjoint({"intervals", "step"}):
         raise InputError("--tolerance chooses the intervals or the step, so give only one of them")
     return cast("api.NetOptions", given)
+
+
+def output_path(output: str | None, first_input: str, extension: str) -> Path | None:
+    """The file that -o names, or one named after the input. None is standard output."""
+    if output == "-":
+        return None
+    if output is not None and not Path(output).is_dir() and not output.endswith(("/", "\\")):
+        return Path(output)
+    stem = "stdin" if first_input == "-" else Path(first_input).absolute().stem
+    return Path(output or ".", stem + extension)
 
 
 def _assignments(texts: tuple[str, ...]) -> dict[str, str]:

@@ -28,7 +28,7 @@ def standing_of(estimates: Iterable[Estimate], limit: float) -> Standing:
     return "met" if all(high <= limit for _, high in ranges) else "undecided"
 
 
-def top_estimates(model: FailureModel, time: float | None) -> dict[str, Estimate]:
+def top_estimates(model: FailureModel, time: float) -> dict[str, Estimate]:
     """From the model and not from a net, so that a coarse net cannot pass a limit by its error."""
     from faultnet.analyzer import analyze
 

@@ -68,7 +68,7 @@ def report_command(output: str | None, **flags: Any) -> Outcome:
     answer = report.answer or _ANYTHING
     if (limit := flags["max_probability"]) is not None:
         report = replace(report, limit=(limit, standing_of([answer], limit)))
-    path = None if output == "-" else _path(output, flags["files"][0])
+    path = shared.output_path(output, flags["files"][0], ".html")
     if path:
         write_atomically(path, write(report), report.sources)
     else:
@@ -90,13 +90,6 @@ def _gathered(flags: shared.Flags) -> Report:
         model = shared.load(flags)
         options = {**shaping, **diagnosis_options(flags, model)}
         return gather(model, times, flags["max_order"], flags["max_cut_sets"], options, progress)
-
-
-def _path(output: str | None, first_input: str) -> Path:
-    if output is not None and not Path(output).is_dir() and not output.endswith(("/", "\\")):
-        return Path(output)
-    stem = "stdin" if first_input == "-" else Path(first_input).absolute().stem
-    return Path(output or ".", stem + ".html")
 
 
 def _describe(console: Console, report: Report, path: Path | None) -> None:

@@ -19,7 +19,7 @@ from faultnet.files import write_text
 from faultnet.model.diagnostics import InputError, listing
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network
-from faultnet.model.options import Options
+from faultnet.model.options import Options, mission_time
 
 
 @click.command("translate", context_settings=shared.SETTINGS)
@@ -46,7 +46,7 @@ def translate_command(to: str | None, output: str | None, check: bool, **flags: 
     options = shared.net_options(flags)
     limit = flags["max_probability"]
     model = shared.load(flags, needs_data=entry.writes_network or limit is not None)
-    path = None if output == "-" else _path(output, flags["files"][0], entry)
+    path = shared.output_path(output, flags["files"][0], entry.extension)
     console.facts["output"] = str(path or "-")
     outcome = Outcome.DONE
     if entry.writes_network:
@@ -67,8 +67,9 @@ def translate_command(to: str | None, output: str | None, check: bool, **flags: 
     else:
         _write_tree(console, model, options, path, entry)
     if limit is not None:
-        estimates = top_estimates(model, options.get("time"))
-        outcome = worst(outcome, hold_to_limit(console, estimates, limit))
+        time = mission_time(model, options.get("time"), model.log)
+        console.warn(model.log)
+        outcome = worst(outcome, hold_to_limit(console, top_estimates(model, time), limit))
     console.finish()
     return outcome
 
@@ -79,13 +80,6 @@ def _format(to: str | None, output: str | None) -> OutputFormat:
     if output in (None, "-"):
         raise InputError("no output format was given", hint="name one, as in --to bif")
     return format_for(Path(str(output)))
-
-
-def _path(output: str | None, first_input: str, entry: OutputFormat) -> Path:
-    if output is not None and not Path(output).is_dir() and not output.endswith(("/", "\\")):
-        return Path(output)
-    stem = "stdin" if first_input == "-" else Path(first_input).absolute().stem
-    return Path(output or ".", stem + entry.extension)
 
 
 def _write(subject: Network | FailureModel, path: Path | None, entry: OutputFormat) -> None:
