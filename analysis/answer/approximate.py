@@ -7,7 +7,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from faultnet.analysis.answer.nets import Distribution, by_nets
+from faultnet.analysis.answer.limits import Distribution
+from faultnet.analysis.answer.nets import by_nets
 from faultnet.analysis.binomial import estimate_from
 from faultnet.analysis.references.simulation import DEFAULT_RUNS, DEFAULT_WORK, simulate
 from faultnet.model.answers import Method, Progress
@@ -16,8 +17,8 @@ from faultnet.model.estimate import Estimate
 from faultnet.model.graph import FailureModel
 from faultnet.model.options import NetKind, Options
 
-_EFFORT = 4
-"""How many times the check's runs a simulation makes."""
+_RUNS = 4 * DEFAULT_RUNS
+_WORK = 4 * DEFAULT_WORK
 _GOOD_ENOUGH = 1e-4
 
 
@@ -41,7 +42,7 @@ def approximated(
 ) -> list[Distribution]:
     """By nets where they are good enough; else by the better of them and simulation."""
     found = {time: _by_any_net(model, time, progress) for time in times}
-    rough = [t for t, net in found.items() if net is None or net.relative_error > _GOOD_ENOUGH]
+    rough = [t for t, net in found.items() if net is None or _may_be_bettered(net)]
     if rough:
         try:
             samples = simulated(model, rough, progress)
@@ -57,8 +58,7 @@ def simulated(
     model: FailureModel, times: Sequence[float], progress: Progress
 ) -> list[Distribution]:
     progress("Simulating", None)
-    runs, work = _EFFORT * DEFAULT_RUNS, _EFFORT * DEFAULT_WORK
-    simulation = simulate(model, times, [model.top], runs=runs, work=work)
+    simulation = simulate(model, times, [model.top], runs=_RUNS, work=_WORK)
     method = simulation.estimate(model.top).method
     return [
         Distribution(
@@ -68,6 +68,12 @@ def simulated(
         )
         for counts in simulation.counts[model.top]
     ]
+
+
+def _may_be_bettered(net: Distribution) -> bool:
+    """Whether it is rough, and so rough that a simulation could tell."""
+    spread = np.sqrt(net.values * (1 - net.values) / _RUNS) + 1 / _RUNS
+    return net.relative_error > _GOOD_ENOUGH and bool((net.errors > spread).any())
 
 
 def _by_any_net(model: FailureModel, time: float, progress: Progress) -> Distribution | None:

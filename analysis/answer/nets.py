@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from faultnet import translators
+from faultnet.analysis.answer.limits import Distribution, is_smooth, limit_of
 from faultnet.analysis.check.pace import needs_clock, pace
 from faultnet.analysis.inference import MAX_ENTRIES
 from faultnet.analysis.inference.junction_tree import (
@@ -28,31 +29,11 @@ from faultnet.model.options import Options
 JUNCTION_TREE = "junction tree"
 
 _INTERVALS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
+"""More would not help: a net integrates over at most 2,048 cells, however many intervals."""
 _FEWEST_RUNGS = 4
-_POINTS = 4
-"""The most rungs through which a polynomial in 1/N is laid."""
-_SAFETY = 6
-"""From the last move of the limit to what may remain. It covers an error as slow as 1/sqrt(N)."""
 _AIM = 1e-6
-_NEGLIGIBLE = 1e-7
-"""Of each value: what the nets' own quadrature and rounding may add."""
 _JUNCTION_TREE_ENTRIES = 2**26
 _TABLE_ENTRIES = 10_000_000
-
-
-@dataclass(frozen=True, slots=True)
-class Distribution:
-    """Over the states of one variable, with an absolute error for each."""
-
-    values: Floats
-    errors: Floats
-    method: str
-
-    @property
-    def relative_error(self) -> float:
-        """Of the chance of any state but the first."""
-        error, value = float(self.errors[1:].sum()), float(self.values[1:].sum())
-        return error / value if value else math.inf if error else 0.0
 
 
 def distribution_of(nodes: Mapping[str, Node], name: str, max_entries: int = MAX_ENTRIES) -> Floats:
@@ -71,7 +52,7 @@ def distribution_of(nodes: Mapping[str, Node], name: str, max_entries: int = MAX
 def by_nets(model: FailureModel, options: Options, progress: Progress) -> Distribution:
     """From ever finer nets. Raises LimitError if too few can be solved to tell the error."""
     assert options.time is not None
-    needed = pace(model, options.time)
+    needed, smooth = pace(model, options.time), is_smooth(model)
     rungs: list[tuple[int, Floats]] = []
     best = None
     for parts, network, values in _rungs(model, options, needed, progress):
@@ -82,8 +63,8 @@ def by_nets(model: FailureModel, options: Options, progress: Progress) -> Distri
         # Nets that are coarser than the model's pace can agree with each other and all be wrong.
         if len(rungs) >= _FEWEST_RUNGS and parts >= 2 * needed:
             kind = "interval" if network.steps is None else "two-slice"
-            best = _limit(rungs, f"extrapolated {kind} nets")
-            if best.relative_error <= _AIM:
+            best = limit_of(rungs, f"{kind} nets", smooth)
+            if best.relative_error <= _AIM and best.values[1:].any():
                 break
     if best is None:
         raise LimitError("the nets that can be solved are too coarse to tell their own error")
@@ -130,19 +111,3 @@ def _top_of(network: Network) -> Floats:
         return marginals_after(network.nodes, network.steps)[network.top]
     budget = _JUNCTION_TREE_ENTRIES if network.discretised else MAX_ENTRIES
     return distribution_of(network.nodes, network.top, budget)
-
-
-def _limit(rungs: Sequence[tuple[int, Floats]], method: str) -> Distribution:
-    """The limit's last move can be small by luck, so the move before it counts too."""
-    last, before, earlier = (_extrapolated(rungs[: len(rungs) - back]) for back in range(3))
-    errors = np.maximum(_SAFETY * abs(last - before), abs(before - earlier))
-    values = last.clip(0, 1)
-    errors += _NEGLIGIBLE * np.minimum(values, 1 - values) + abs(values - last)
-    return Distribution(values, errors, method)
-
-
-def _extrapolated(rungs: Sequence[tuple[int, Floats]]) -> Floats:
-    """Richardson's: the value at 1/N = 0 of the polynomial through the finest rungs."""
-    counts, values = zip(*rungs[-_POINTS:], strict=True)
-    weights = [math.prod(n / (n - other) for other in counts if other != n) for n in counts]
-    return np.asarray(np.dot(weights, values))

@@ -37,6 +37,9 @@ def _sort(bits: NDArray[np.uint8], twins: NDArray[np.intp]) -> None:
     """Sort in place the numbers that each twin's rows of `bits` spell."""
     width = twins.shape[1]
     if width > 64:
+        spelt = np.ascontiguousarray(np.packbits(bits[twins], axis=1).transpose(2, 0, 1))
+        spelt.view(f"S{spelt.shape[2]}").sort(axis=1)
+        bits[twins] = np.unpackbits(spelt.transpose(1, 2, 0), axis=1, count=width)
         return
     codes = np.zeros((len(twins), bits.shape[1]), np.uint16 if width <= 16 else np.uint64)
     for place in range(width):

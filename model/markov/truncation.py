@@ -22,6 +22,9 @@ from faultnet.model.markov.symmetry import Twins
 
 _FIRST_STATES = 200
 _GROWTH = 3
+_TRIAL_STATES = 50_000
+_HOPELESS = 0.05
+"""A loss with which a chain of that many states, and many more waiting, is given up."""
 _MAX_MET = 2 * MAX_STATES
 _MAX_CELLS = 300_000_000
 _CERTAIN = 700.0  # A cumulative hazard past which nothing survives.
@@ -70,6 +73,10 @@ class Truncation:
             if self._count > count:
                 self.joint = self._solve()
         except LimitError:
+            self.can_grow = False
+        assert self.joint.lost is not None
+        is_widening = self._count > _TRIAL_STATES and self._met > 3 * self._count
+        if is_widening and self.joint.lost.min() > _HOPELESS:
             self.can_grow = False
 
     def _follow_up_to(self, count: int) -> None:

@@ -60,11 +60,12 @@ def twins_across(model: FailureModel, top: str, group: Group, avoided: set[str])
     """
     members = set(group.members)
     sharers = [gates for gates in spare_modules(model).users.values() if gates[1:]]
-    ranked = avoided | {gate.name for gates in sharers for gate in gates} - members
+    ranked = {gate.name for gates in sharers for gate in gates} - members
     found = []
     for twins in twins_in(model, [top], ranked):
         inside = [[name in members for name in twin] for twin in twins]
-        if any(inside[0]) and inside.count(inside[0]) == len(inside):
+        is_free = all(map(avoided.isdisjoint, twins))
+        if is_free and any(inside[0]) and inside.count(inside[0]) == len(inside):
             found.append([list(compress(twin, inside[0])) for twin in twins])
     return found
 
