@@ -219,7 +219,7 @@ class _Grammar:
         start = self._flow_end()
         if kind == "error sink":
             self._guard()
-            return ErrorSink(name)
+            return ErrorSink(name, start)
         cursor.expect("->")
         end = self._flow_end()
         mappings = cursor.qualified_name() if cursor.accept("use mappings") else None

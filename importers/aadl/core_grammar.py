@@ -106,10 +106,10 @@ def _alias(cursor: Cursor, package: Package) -> None:
 def _opens_emv2(cursor: Cursor, package: Package) -> bool:
     """Enter an annex if it is EMV2 and has a text; else pass its text."""
     name = cursor.name()
-    package.has_first_annex |= name.key == "error_model"
     if cursor.expect("{**", "none") == "none":
         return False
     if name.key != "emv2":
+        package.other_annexes.setdefault(name.key, name)
         cursor.expect("**}")
     return name.key == "emv2"
 
@@ -224,6 +224,7 @@ class _ClassifierGrammar:
 
     def _feature(self) -> None:
         cursor, name = self._cursor, self._head()
+        direction = cursor.accept("in out", "in", "out")
         group, is_array = None, False
         while not cursor.accept(";"):
             if cursor.at_label() or cursor.at("end"):
@@ -234,7 +235,7 @@ class _ClassifierGrammar:
             else:
                 is_array |= cursor.at("[")
                 cursor.skip()
-        _declare(self._found.features, name, Feature(name, group, is_array))
+        _declare(self._found.features, name, Feature(name, group, is_array, direction))
 
     def _subcomponent(self) -> None:
         cursor, name = self._cursor, self._head()

@@ -12,10 +12,11 @@ from faultnet.importers.aadl.remarks import Remarks, Topic
 from faultnet.importers.aadl.syntax import Association, Name, Route, Value, keys, spelt
 from faultnet.importers.aadl.tree import TRUE, Logic, Vertex
 from faultnet.importers.aadl.workspace import BUILT_IN, Workspace
-from faultnet.model.diagnostics import InputError, Position
+from faultnet.model.diagnostics import InputError, Position, did_you_mean
 from faultnet.model.laws import Exponential, Fixed, Law, Weibull
 
 _RATED = ("poisson", "exponential")
+_DISTRIBUTIONS = (*_RATED, "fixed", "normal", "gauss", "weibull", "binominal", "binomial")
 
 
 def place(instance: Instance, position: Position) -> Position:
@@ -113,6 +114,9 @@ class Events:
         record = self._record(association)
         kind = self._workspace.evaluate(record.get("distribution"))
         distribution = kind.key.rpartition("::")[2] if isinstance(kind, Name) else "fixed"
+        if distribution not in _DISTRIBUTIONS:
+            hint = did_you_mean(distribution, _DISTRIBUTIONS)
+            raise InputError(f"the distribution '{kind}' is not known", position, hint)
 
         def number(field: str) -> float:
             return self._workspace.number(record[field.lower()], field, position)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from difflib import get_close_matches
 from functools import cached_property
 from typing import NamedTuple
 
@@ -100,6 +101,11 @@ class Properties:
     def _section(self, owner: Instance, associations: list[Association], scope: Scope) -> _Section:
         section: _Section = {}
         for association in associations:
+            name = association.name
+            is_near = get_close_matches(association.property, [OCCURRENCE], cutoff=0.88)
+            if is_near and association.property != OCCURRENCE:
+                hint = "did you mean 'OccurrenceDistribution'?"
+                self._log.error(f"the property '{name}' is not known", name.position, hint)
             if association.property == OCCURRENCE and not association.targets:
                 self._log.warn("this value has no 'applies to'", association.name.position)
             for target in association.targets:

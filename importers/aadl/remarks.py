@@ -83,6 +83,17 @@ class Topic(Enum):
         "the receiver's in propagation does not declare {}, so it has no effect there",
         "add the type to the in propagation if it matters",
     )
+    UNDECLARED_INPUT = (
+        "warning",
+        "errors arrive at {} and stop there, as no in propagation is declared",
+        "declare one, with an error path if they pass on, or an error sink if not",
+    )
+    IDLE_INPUT = (
+        "warning",
+        "errors arrive at {} and stop there, as no flow, rule or transition names it",
+        "add an error path if they pass on, or an error sink if not",
+    )
+    OTHER_ANNEX = ("warning", "the annex {} is not read", "only EMV2 is")
     UNDECLARED_TYPE = (
         "warning",
         "{} never holds, as its declaration does not have that type",

@@ -84,7 +84,7 @@ def _roots(
     # One that cannot be read may be the root that was meant, so no other takes its place.
     roots = _outermost([*(fitting or found), *errors], classifiers, workspace)
     if not roots:
-        old = any(package.has_first_annex for package in workspace.packages.values())
+        old = any("error_model" in package.other_annexes for package in workspace.packages.values())
         hint = "the annex Error_Model, of version 1, is not read; " if old else ""
         raise InputError("no failure logic found", start, hint + _LOOKED_FOR)
     if all(root in errors for root in roots):

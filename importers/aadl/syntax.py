@@ -185,6 +185,7 @@ class ErrorPath:
 @dataclass(frozen=True, slots=True, eq=False)
 class ErrorSink:
     name: Name
+    start: FlowEnd
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -264,6 +265,8 @@ class Feature:
     name: Name
     group: ClassifierUse | None
     is_array: bool
+    direction: str
+    """One of in, out and in out; empty for none."""
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -317,5 +320,5 @@ class Package:
     library: Library | None = None
     constants: dict[str, Value] = field(default_factory=dict)
     is_property_set: bool = False
-    has_first_annex: bool = False
-    """Whether it uses the first version of the error annex, which is not read."""
+    other_annexes: dict[str, Name] = field(default_factory=dict)
+    """The first use of each annex that is passed over."""

@@ -6,11 +6,12 @@ from faultnet.importers.aadl.branches import Branches
 from faultnet.importers.aadl.conditions import Conditions
 from faultnet.importers.aadl.error_types import typed
 from faultnet.importers.aadl.events import Events, place
+from faultnet.importers.aadl.gaps import remark_on_gaps
 from faultnet.importers.aadl.instances import Instance, Instantiator
 from faultnet.importers.aadl.links import Links
 from faultnet.importers.aadl.propagations import Propagations
 from faultnet.importers.aadl.properties import Properties
-from faultnet.importers.aadl.remarks import Remarks, Topic
+from faultnet.importers.aadl.remarks import Remarks
 from faultnet.importers.aadl.selection import Top
 from faultnet.importers.aadl.settling import settle
 from faultnet.importers.aadl.states import States
@@ -52,7 +53,7 @@ class Tracer:
         self.events.join_subtypes()
         choices = self.conditions.type_choices.values()
         settle(heads.values(), choices, self.branches.misses(), self.remarks)
-        self._remark_on_classifiers()
+        remark_on_gaps(self)
         return [heads[top] for top in tops]
 
     def _head(self, top: Top) -> Vertex:
@@ -68,13 +69,3 @@ class Tracer:
         if not isinstance(logic, Vertex):
             logic = Vertex(instance, typed(name, *types), position, logic)
         return logic
-
-    def _remark_on_classifiers(self) -> None:
-        for blueprint in dict.fromkeys(instance.blueprint for instance in self.instances):
-            for classifier in blueprint.lineage:
-                if classifier.modal:
-                    self.remarks.add(Topic.MODES, str(classifier), classifier.modal)
-                for point in (p for part in classifier.subclauses for p in part.propagations):
-                    if not blueprint.has_point(point.route[0].key):
-                        name = f"{classifier}.{spelt(point.route)}"
-                        self.remarks.add(Topic.NO_FEATURE, name, point.route[0].position)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from faultnet.importers.aadl.arrays import joined
@@ -71,10 +72,20 @@ class Wiring:
             return
         # A bus has no direction, whichever arrow joins it.
         two_way = connection.two_way or connection.kind.endswith("bus access")
+        if not two_way:
+            self._check_direction(link, sources[0], start, "in" if sources[0] is owner else "out")
+            self._check_direction(link, targets[0], end, "out" if targets[0] is owner else "in")
         for source, target in joined(sources, targets, link, self.deployment):
             self._feed(source, start, target, end, link)
             if two_way:
                 self._feed(target, end, source, start, link)
+
+    def _check_direction(self, link: Link, instance: Instance, point: Point, needed: str) -> None:
+        feature = instance.blueprint.features.get(point[0])
+        if feature and len(point) == 1 and feature.direction not in ("", "in out", needed):
+            message = f"this connection runs against the '{feature.direction}' of '{feature.name}'"
+            hint = "errors follow the arrow, so turn it round"
+            self._log.warn(message, link.connection.ends[0][0].position, hint)
 
     def _feed(
         self, source: Instance, start: Point, target: Instance, end: Point, link: Link
@@ -85,7 +96,23 @@ class Wiring:
 
     def chains(self, instance: Instance, propagation: Propagation) -> list[Chain]:
         """Every way into an in propagation from outside, or into an out one from inside."""
-        start = _Spot(instance, keys(propagation.route), propagation.direction)
+        return self._chains(_Spot(instance, keys(propagation.route), propagation.direction))
+
+    def undeclared_inputs(self) -> Iterator[tuple[Instance, Point, Link]]:
+        """The inputs of innermost components that get errors, but have no in propagation."""
+        for (instance, direction, _), feeds in self._feeds.items():
+            if direction == "out" or instance.children:
+                continue
+            for feed in feeds:
+                spot, connection = _Spot(instance, feed.point, "in"), feed.link.connection
+                if connection.two_way or connection.kind.endswith("access"):
+                    continue
+                # What cannot be read is an error only where the trace meets it.
+                with suppress(InputError):
+                    if not any(_declared(spot)) and any(c.senders for c in self._chains(spot)):
+                        yield instance, feed.point, feed.link
+
+    def _chains(self, start: _Spot) -> list[Chain]:
         stack = [(spot, Chain((link,), ())) for spot, link in self._before(start)][::-1]
         found, seen = [], set()
         while stack:

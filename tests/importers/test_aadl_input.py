@@ -21,6 +21,7 @@ from aadl_models import (
 from faultnet.importers import import_model
 from faultnet.importers.source import Source
 from faultnet.model.diagnostics import FaultnetError, InputError, LimitError
+from faultnet.model.elements import BasicEvent
 from support import EXAMPLES, read_text
 
 CLUTTER = """
@@ -124,6 +125,8 @@ PAIR = "s: system source; k: system sink; connections"
         ([SOURCE.replace("source o;", "source x;")], {}, "no out propagation 'x'"),
         ([SOURCE.replace("types p;", "types p; use type equivalence p::Swap;")], {}, "equivalence"),
         ([machine("e", "Ok -[e]-> (Dead with 0.7, Ok with 0.7);", e=0.1)], {}, "add up to 1.4"),
+        ([SOURCE.replace("Occurrence", "Occurence")], {}, "did you mean 'OccurrenceDistribution'"),
+        ([SOURCE.replace("Fixed", "Poison")], {}, "the distribution 'Poison' is not known"),
         ([machine("e", "Ok -[e]-> Dead;")], {}, "no probability is given for 'e'"),
         ([component("m", "", annex("", machine="p::Nope"))], {}, "no error behavior 'Nope'"),
     ],
@@ -156,6 +159,45 @@ def test_what_may_not_be_meant_gets_a_warning(declarations, message):
     top = "FailStop" if message == "in a row" else "Dead"
     log = read(*declarations, top=top, default_probability=0.1).log
     assert any(d.severity == "warning" and message in d.message for d in log)
+
+
+PORTS = "i: in data port; o: out data port;"
+POINTS = "error propagations i: in propagation {A}; o: out propagation {A}; "
+
+
+@pytest.mark.parametrize(
+    ("subclause", "link", "message"),
+    [
+        ("", "s.o -> m.i", "'m.i' and stop there, as no in propagation"),
+        (annex(POINTS + "end propagations;"), "s.o -> m.i", "'m.i' and stop there, as no flow"),
+        ("", "m.i -> s.o", "runs against the 'in' of 'i'"),
+        ("annex EVM2 {** x **};", "s.o -> m.i", "the annex 'EVM2' is not read"),
+        ("annex Error_Model {** x **};", "s.o -> m.i", "the annex 'Error_Model' is not read"),
+        (
+            annex(POINTS + "flows f: error path i {B} -> o; end propagations;"),
+            "s.o -> m.i",
+            "'m.i{B}' never holds",
+        ),
+    ],
+)
+def test_a_gap_that_no_trace_meets_gets_a_warning(subclause, link, message):
+    body = f"m: system middle; {PAIR} port s.o -> k.i; port {link};"
+    log = read(SOURCE, SINK, component("middle", PORTS, subclause), top_of(body)).log
+    assert any(d.severity == "warning" and message in d.message for d in log)
+
+
+def test_several_tops_share_their_events():
+    unit = machine("e f", "Ok -[e]-> Weak; Weak -[f]-> Dead;", e=0.1, f=0.2)
+    named = read(unit, top="state Dead", other_tops=("STATE weak",))
+    assert named.tops == ("Dead", "Weak")
+    assert read(unit, all_tops=True).tops == ("Weak", "Dead")
+    assert sorted(event.name for event in named.all_of(BasicEvent)) == ["e", "f"]
+
+
+def test_a_top_keeps_its_name_when_a_flow_has_the_same():
+    flows = POINTS + "flows o: error source o; p: error path i -> o; end propagations;"
+    unit = component("m", PORTS, annex(flows))
+    assert probability(unit, top="o{A}", default_probability=0.1) == pytest.approx(0.19)
 
 
 def test_a_syntax_error_has_its_line_and_column():
