@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from faultnet.importers.architecture.instances import MAX_INSTANCES, check_size
 from faultnet.importers.sysml.v2.names import Names, named_value
-from faultnet.importers.sysml.v2.syntax import Chain, Declaration
+from faultnet.importers.sysml.v2.syntax import CONNECTORS, Chain, Declaration
 from faultnet.importers.sysml.v2.tokens import Token
 from faultnet.model.diagnostics import InputError, LimitError, Position, did_you_mean, listing
 
@@ -162,6 +162,9 @@ class Instances:
     def members(self, owner: Instance, feature: Feature) -> list[Instance]:
         """The instances of one feature of `owner`."""
         if feature not in owner.made:
+            second = self.layout(owner).repeated.get(feature.usages[0].effective_name)
+            if second and feature.kind not in CONNECTORS:
+                raise InputError(f"{second} is defined twice", second.position)
             owner.made[feature] = []  # Subsets that form a cycle have no members.
             owner.made[feature] = self._make(owner, feature)
         return owner.made[feature]
@@ -226,8 +229,6 @@ class Instances:
     def child(self, owner: Instance, name: str) -> list[Instance] | None:
         """The instances of the feature `name`; `pumps_2` is the second of `pumps`."""
         by_name = self.layout(owner).by_name
-        if second := self.layout(owner).repeated.get(name):
-            raise InputError(f"{second} is defined twice", second.position)
         if name in by_name:
             return self.members(owner, by_name[name])
         stem, _, number = name.rpartition("_")

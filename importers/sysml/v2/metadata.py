@@ -176,7 +176,6 @@ class _Lowering:
             self._check_reference(inner)
             return []
         if is_port(inner):
-            self._instances.child(holder, inner.usage.effective_name)
             self._structure.require_known(inner)
             return [inner]
         if inner.kind not in PARTS or is_port(holder):

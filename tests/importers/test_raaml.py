@@ -1,0 +1,204 @@
+"""RAAML in Gaphor files and in XMI, with side files. Expected values are closed forms."""
+
+import math
+import re
+
+import pytest
+
+from faultnet.importers import import_model
+from faultnet.importers.request import Overrides, Request
+from faultnet.importers.source import Source
+from faultnet.model.diagnostics import InputError
+from faultnet.model.laws import Exponential, Fixed
+from solving import top_probability
+from support import messages
+from sysml_models import close
+
+NUMBERS = "name,probability\na,0.1\nb,0.2\nc,0.3\n"
+LEAVES = "t:TopEvent a:BasicEvent b:BasicEvent c:BasicEvent "
+NESTED = LEAVES + "g:OR m:IntermediateEvent h:AND"
+NESTED_LINKS = "g>t a>g m>g h>m b>h c>h"
+FLAT_LINKS = "g>t a>g b>g c>g"
+
+
+def split(text, sign):
+    return [word.split(sign) for word in text.split()]
+
+
+def gaphor_3(symbols, links, more=""):
+    """A symbol is `id:Tag`. Its name is its id without any digits at the end."""
+    text = "".join(
+        f'<{tag} id="{key}"><name><val>{key.rstrip("12")}</val></name></{tag}>\n'
+        for key, tag in split(symbols, ":")
+    )
+    text += "".join(
+        f'<Dependency id="{a}-{b}"><client><ref refid="{a}"/></client>'
+        f'<supplier><reflist><ref refid="{b}"/></reflist></supplier></Dependency>\n'
+        for a, b in split(links, ">")
+    )
+    return f'<gaphor xmlns="http://gaphor.sourceforge.net/model">{text}{more}</gaphor>'
+
+
+def gaphor_4(symbols, links):
+    inner = gaphor_3(symbols, links).partition(">")[2].removesuffix("</gaphor>")
+    inner = re.sub(r"<(/?)([A-Z])", r"<\1R:\2", inner)
+    return (
+        f'<gaphor xmlns="https://gaphor.org/model" xmlns:R="urn:r"><model>{inner}</model></gaphor>'
+    )
+
+
+def xmi(body, applied=""):
+    return f"""<xmi:XMI xmlns:xmi="http://www.omg.org/spec/XMI/20131001" xmlns:uml="urn:uml"
+        xmlns:FTA="urn:fta"><uml:Model xmi:id="model">{body}</uml:Model>{applied}</xmi:XMI>"""
+
+
+def uml_class(key, body=""):
+    head = f'xmi:type="uml:Class" xmi:id="{key}" name="{key}"'
+    return f"<packagedElement {head}>{body}</packagedElement>"
+
+
+def uml_classes(symbols, links):
+    body = "".join(uml_class(key) for key, _ in split(symbols, ":"))
+    body += "".join(
+        f'<packagedElement xmi:type="uml:Dependency" client="{a}" supplier="{b}"/>'
+        for a, b in split(links, ">")
+    )
+    return xmi(body, "".join(f'<FTA:{t} base_Class="{k}"/>' for k, t in split(symbols, ":")))
+
+
+def uml_parts(symbols, links, bodies=None):
+    """Each symbol is a part of the tree, typed by a class with its stereotype."""
+    pairs = split(symbols, ":")
+    tree = "".join(f'<ownedAttribute xmi:id="{k}" name="{k}" type="{k}Type"/>' for k, _ in pairs)
+    tree += "".join(
+        f'<ownedConnector><end role="{a}"/><end role="{b}"/></ownedConnector>'
+        for a, b in split(links, ">")
+    )
+    types = "".join(uml_class(f"{key}Type", (bodies or {}).get(key, "")) for key, _ in pairs)
+    applied = "".join(f'<FTA:{tag} base_Class="{key}Type"/>' for key, tag in pairs)
+    return xmi(uml_class("tree", tree) + types, applied)
+
+
+def read(text, side=NUMBERS, side_name="side.csv", set=None, **request):
+    sources = [Source(side_name, side.encode())] if side else []
+    sources.append(Source("model", text.encode()))
+    return import_model(sources, Request(overrides=Overrides(set), **request))
+
+
+@pytest.mark.parametrize("spelling", [gaphor_3, gaphor_4, uml_classes, uml_parts])
+@pytest.mark.parametrize(
+    "links", [NESTED_LINKS, "t>g g>a g>m m>h h>b h>c", "g>t g>a m>g m>h b>h c>h"]
+)
+def test_links_may_point_either_way(spelling, links):
+    assert top_probability(read(spelling(NESTED, links))) == close(1 - 0.9 * 0.94)
+
+
+@pytest.mark.parametrize(
+    ("symbols", "links", "expected"),
+    [
+        ("g:AND", FLAT_LINKS, 0.006),
+        ("g:XOR", FLAT_LINKS, 0.398),
+        ("g:AND n:NOT", "g>t a>g b>g n>g c>n", 0.014),
+        ("g:INHIBIT h:OR", "g>t a>g h>g b>h c>h", 0.044),
+        ("g:OR z:ZeroEvent", FLAT_LINKS + " z>g", 0.496),
+        ("g:AND h:OR i:OR", "g>t h>g i>g a>h b>h a>i c>i", 0.1 + 0.9 * 0.06),
+        ("g:OR x1:TransferIn x2:TransferOut h:AND", "g>t a>g x1>g h>x2 b>h c>h", 0.154),
+    ],
+)
+def test_gates(symbols, links, expected):
+    assert top_probability(read(gaphor_3(LEAVES + symbols, links))) == close(expected)
+
+
+VOTE = gaphor_3(LEAVES + "g:MAJORITY_VOTE", FLAT_LINKS)
+YAML_NUMBERS = "events: {a: {probability: 0.1}, b: {probability: 0.2}, c: {probability: 0.3}}\n"
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"set": {"g.k": 2}},
+        {"set": {"t.k": 2, "a": 0.1, "b.probability": 0.2, "c": 0.3}, "side": ""},
+        {"side": "Event;Prob;k;Note\na;0,1;;x\nb;0,2;;\nc;0,3;;\ng;;2;\n"},
+        {"side": YAML_NUMBERS + "gates: {g: {k: 2}}", "side_name": "side.yaml"},
+        {"side": "name,p,k\na,0.9,\nb,0.2,\nc,0.3,\ng,,3\n", "set": {"a": 0.1, "g.k": 2}},
+    ],
+)
+def test_numbers_come_from_set_and_then_from_a_side_file(given):
+    assert top_probability(read(VOTE, **given)) == close(0.098)
+
+
+def test_a_side_file_gives_rates_and_the_order_of_a_sequence():
+    tree = gaphor_3("t:TopEvent a:BasicEvent b:BasicEvent g:SEQ", "g>t a>g b>g")
+    model = read(tree, "name,rate,order\na,0.3,\nb,0.7,\ng,,b < a\n")
+    expected = 1 - math.exp(-0.3) - 0.3 * (1 - math.exp(-1))
+    assert top_probability(model, time=1, exact=True) == close(expected)
+
+
+def test_a_yaml_side_file_gives_the_mission_time_and_repair():
+    side = "mission_time: 50\nevents: {a: {rate: 0.1, repair_rate: 2}}"
+    model = read(gaphor_3(NESTED, NESTED_LINKS), side, "side.yml", default_probability=0)
+    assert (model.mission_time, model["a"].law, model["a"].repair_rate) == (50, Exponential(0.1), 2)
+
+
+def default(name, value):
+    literal = f'<defaultValue xmi:type="uml:LiteralReal" value="{value}"/>'
+    return f'<ownedAttribute name="{name}">{literal}</ownedAttribute>'
+
+
+def test_uml_defaults_are_read_unless_a_side_file_replaces_them():
+    bodies = {key: default("probability", 0.1) for key in "abc"} | {"g": default("m", 2)}
+    text = uml_parts(LEAVES + "g:MAJORITY_VOTE", FLAT_LINKS, bodies)
+    assert top_probability(read(text, "")) == close(0.028)
+    assert top_probability(read(text)) == close(0.098)
+
+
+def test_emf_gates_list_their_events():
+    text = """<m:Model xmlns:xmi="http://www.omg.org/XMI" xmlns:m="urn:m" xmlns:xsi="urn:xsi">
+        <events xsi:type="m:TopEvent" id="t" probability="0.9"/>
+        <events xsi:type="m:BasicEvent" id="a" probability="0.1"/>
+        <gates xsi:type="m:AND" targetEvent="t" sourceEvent="//@events.1">
+        <sourceEvent xsi:type="m:BasicEvent" id="b" probability="0.2"/></gates></m:Model>"""
+    model = read(text, "")
+    assert top_probability(model) == close(0.02)
+    assert "not from the stored probability: 't'" in messages(model.log)
+    with pytest.raises(InputError, match="unknown kind NAND"):
+        read(text.replace("m:AND", "m:NAND"), "")
+
+
+def test_two_events_of_one_name_are_independent_with_a_warning():
+    tree = gaphor_3("t:TopEvent a1:BasicEvent a2:BasicEvent g:AND", "g>t a1>g a2>g")
+    model = read(tree, "", default_probability=0.1)
+    assert model["a"].law == model["a_2"].law == Fixed(0.1)
+    assert "another element is also called 'a'" in messages(model.log)
+
+
+LOOSE_LINE = """<BasicEventItem id="i"><subject><ref refid="a"/></subject></BasicEventItem>
+    <DependencyItem id="l"><tail-connection><ref refid="i"/></tail-connection></DependencyItem>"""
+PLAIN = gaphor_3(NESTED, NESTED_LINKS)
+
+
+@pytest.mark.parametrize(
+    ("text", "side", "message"),
+    [
+        (PLAIN, "", "no probability is given for 'a', 'b', 'c'"),
+        (PLAIN, NUMBERS + "aa,0.1\n", "side.csv:5: the model has no basic event 'aa'"),
+        (PLAIN, NUMBERS + "m,0.1\n", "the model has no basic event 'm'"),
+        (PLAIN, NUMBERS + "a,0.1\n", "'a' is given twice"),
+        (PLAIN, NUMBERS.replace("0.2", "two"), "side.csv:3"),
+        (PLAIN, NUMBERS.replace("0.2", "2"), "side.csv:3"),
+        (PLAIN, "name,p,beta\na,0.1,1\n", "the column 'beta' is not known"),
+        (PLAIN, "name,p,rate\na,0.1,1\n", "both a probability and a rate"),
+        (VOTE, NUMBERS, "the vote 'g' has no threshold"),
+        (gaphor_3(LEAVES + "g:SEQ", FLAT_LINKS), NUMBERS, "in which order"),
+        (gaphor_3(LEAVES + "g:NOT", FLAT_LINKS), NUMBERS, "has 3 inputs"),
+        (gaphor_3(LEAVES + "g:OR x:Class", FLAT_LINKS + " x>g"), NUMBERS, "not a fault tree event"),
+        (gaphor_3(NESTED, NESTED_LINKS, LOOSE_LINE), NUMBERS, "not attached at its other end"),
+        (gaphor_3("x:Class", ""), "", "no failure logic found"),
+        (uml_parts(NESTED, NESTED_LINKS + " gone>g"), NUMBERS, "also joins '(missing)'"),
+        (uml_parts(NESTED, NESTED_LINKS, {"a": default("probability", "x")}), "", "not a number"),
+    ],
+)
+def test_bad_input_gets_a_located_message(text, side, message):
+    with pytest.raises(InputError, match=re.escape(message)) as caught:
+        read(text, side)
+    assert all(diagnostic.position.line for diagnostic in caught.value.diagnostics)
