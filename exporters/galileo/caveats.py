@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from faultnet.exporters.galileo.instants import Instants, compared_pairs
 from faultnet.exporters.galileo.storm import sleepers
@@ -14,9 +14,11 @@ from faultnet.model.elements import (
     Dependency,
     DependencyKind,
     Gate,
+    GateKind,
     Restriction,
     RestrictionKind,
 )
+from faultnet.model.influence import below
 from faultnet.model.laws import Erlang, Fixed, Lognormal, Weibull
 from faultnet.model.spares import is_spare_gate, spare_modules
 
@@ -49,7 +51,7 @@ def _unread(draft: Draft) -> Iterator[tuple[str, str]]:
             yield unit, "one primary for several spare gates"
         for name in modules.members[unit] if owners else ():
             match model[name]:
-                case BasicEvent(law=Fixed(1)) | Gate(kind="and", inputs=()):
+                case BasicEvent(law=Fixed(1)) | Gate(kind=GateKind.AND, inputs=()):
                     yield name, "a primary that holds an event which is certain"
 
 
@@ -66,6 +68,10 @@ def _misread(draft: Draft) -> Iterator[tuple[str, str]]:
                 yield name, in_turn
             case Restriction(kind=RestrictionKind.MUTEX) if instants.any_coincide(element.inputs):
                 yield name, in_turn
+            case Restriction(kind=RestrictionKind.SEQ, inputs=inputs):
+                for earlier, later in pairwise(inputs):
+                    if not instants.causes(earlier).isdisjoint(below(model, [later])):
+                        yield name, "it does not let the inputs of a SEQ fail together"
         is_outside = name not in modules.unit_of and not is_spare_gate(element)
         if isinstance(element, Gate) and is_outside and not hidden.isdisjoint(element.inputs):
             yield name, "it keeps a spare awake that also feeds an ordinary gate"

@@ -69,7 +69,11 @@ def expand_laws(draft: Draft) -> None:
 
 def _restrict(draft: Draft, owner: str, kind: RestrictionKind, inputs: list[str]) -> None:
     if len(inputs) > 1:
-        draft.add(owner, "order" if kind == "seq" else "race", Restriction("", kind, tuple(inputs)))
+        draft.add(
+            owner,
+            "order" if kind is RestrictionKind.SEQ else "race",
+            Restriction("", kind, tuple(inputs)),
+        )
 
 
 def _expand_phases(

@@ -39,6 +39,7 @@ def adapt_to_storm(draft: Draft) -> None:
     _hide_spares(draft)
     _break_ties(draft)
     draft.prune()
+    _keep_claiming(draft)
 
 
 def separate_draws(draft: Draft) -> None:
@@ -68,6 +69,11 @@ def sleepers(model: FailureModel) -> set[str]:
     return found
 
 
+def _watched(model: FailureModel) -> set[str]:
+    """To a restriction, a failure through a gate is not the same as one through a dependency."""
+    return set(below(model, (name for rule in model.all_of(Restriction) for name in rule.inputs)))
+
+
 def _echo(draft: Draft, name: str) -> str:
     """An event that fails with `name`: at once to us, and a step later to Storm."""
     echo = draft.event(name, "echo", Exponential(0.0))
@@ -85,7 +91,7 @@ def _force_at_once(draft: Draft) -> None:
     if not seen:
         return
     # An OR would draw the trigger into the module, or under the restriction.
-    seen -= {*spare_modules(model).unit_of, *draft.restricted()}
+    seen -= {*spare_modules(model).unit_of, *_watched(model)}
     causes = {name: list(operands_of(element)) for name, element in model.elements.items()}
     for dependency in forcing_dependencies(draft):
         for name in dependency.dependents:
@@ -121,10 +127,10 @@ def _hide_spares(draft: Draft) -> None:
     """Storm wakes a spare that feeds an ordinary gate, so that gate gets its echo instead."""
     model = draft.model
     hidden, unit_of = sleepers(model), spare_modules(model).unit_of
-    restricted = draft.restricted()
+    watched = _watched(model)
     echoes: dict[str, str] = {}
     for gate in model.all_of(Gate):
-        if not (is_spare_gate(gate) or gate.name in unit_of or gate.name in restricted):
+        if not (is_spare_gate(gate) or gate.name in unit_of or gate.name in watched):
             for name in gate.inputs:
                 if name in hidden and name not in echoes:
                     echoes[name] = _echo(draft, name)
@@ -136,9 +142,9 @@ def _hide_spares(draft: Draft) -> None:
 def _break_ties(draft: Draft) -> None:
     """Storm reads an exclusive gate as inclusive. An echo of the earlier input loses any tie."""
     model, instants = draft.model, Instants(draft.model)
-    in_modules, restricted = spare_modules(model).unit_of, draft.restricted()
+    in_modules, watched = spare_modules(model).unit_of, _watched(model)
     for gate in model.all_of(Gate):
-        if gate.kind not in ORDER_KINDS or gate.inclusive or gate.name in restricted:
+        if gate.kind not in ORDER_KINDS or gate.inclusive or gate.name in watched:
             continue
         tied = [pair for pair in compared_pairs(gate) if instants.coincide(*pair)]
         late = {first: _echo(draft, first) for first in dict.fromkeys(first for first, _ in tied)}
@@ -150,3 +156,21 @@ def _break_ties(draft: Draft) -> None:
             pairs = [(late.get(first, first), second) for first, second in compared_pairs(gate)]
             parts = [draft.add(gate.name, "pair", replace(gate, inputs=pair)) for pair in pairs]
             draft.redefine(gate.name, GateKind.AND, parts)
+
+
+def _keep_claiming(draft: Draft) -> None:
+    """Storm's shortcuts for what can no longer fail, or no longer matter, upset spare gates."""
+    model, modules = draft.model, spare_modules(draft.model)
+    order_gates = {gate.name for gate in model.all_of(Gate) if gate.kind in ORDER_KINDS}
+    for unit, members in modules.members.items():
+        if not order_gates.isdisjoint(members):
+            add_causes(draft, unit, [draft.event(unit, "never", Exponential(0.0))])
+    # A gate that triggers something goes on waking its spares, which may act outside it.
+    acting = {cause.trigger for cause in model.all_of(Dependency)}
+    for rule in model.all_of(Restriction):
+        if len({modules.unit_of.get(name) for name in rule.inputs}) > 1:
+            acting.update(rule.inputs)
+    acting &= sleepers(model)
+    for gate in filter(is_spare_gate, model.all_of(Gate)):
+        if not acting.isdisjoint(below(model, gate.inputs)):
+            _echo(draft, gate.name)

@@ -192,6 +192,9 @@ MISREAD_BY_STORM = {
     "repeated vote": 'gates: {T: "2 of (A, A, B)"}',
     "exposed spare": f"gates: {{T: S . Cold, {SPARE}}}",
     "spare as the top": f"gates: {{T: Cold, {SPARE}}}",
+    "spare as a trigger": f"gates: {{T: (S + B) . C, {SPARE}}}\n"
+    "dependencies: {D: {trigger: Cold, dependents: C}}",
+    "spare that can become safe": "gates: {T: {type: spare, inputs: [A, M, C]}, M: Cold < B}",
     "dormant erlang": STAGED + "gates: {T: {type: spare, inputs: [A, E]}}",
     "forced erlang": STAGED + "gates: {T: A . E}\ndependencies: {D: {trigger: A, dependents: E}}",
     "load sharing": "gates: {T: A . B}\ndependencies:\n"
@@ -222,6 +225,7 @@ def test_storm_gives_our_number_after_a_rewrite(case, tmp_path):
         ("T pand A B; A prob=.5; B prob=.5;", "'T': Storm's answer may differ"),
         ("T or B; M mutex A B; A prob=.5; B prob=.5;", "'M': Storm's answer may differ"),
         ("T or B; S seq A B; A lambda=1; B lambda=1 phases=2;", "'B': Storm's answer may differ"),
+        ("T or A; S seq T A; A lambda=1;", "'S': Storm's answer may differ"),
         ("T lambda=1 repair=2;", "'T': Storm does not solve a file with repair"),
         ("T rate=1 shape=2;", "'T': Storm does not solve a file with a Weibull"),
         ("T or A; D rdep=.5 B A; A lambda=1; B lambda=1;", "'D': Storm does not solve"),
