@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from pathlib import PurePath
 
@@ -28,9 +28,16 @@ class OutputFormat:
     """Whether it has a form of its own for a two-slice net. The others hold two plain slices."""
 
     def write(self, subject: Network | FailureModel) -> Iterator[str]:
-        """The file's text in pieces, to be encoded as UTF-8."""
+        """The file's text in pieces, to be encoded as UTF-8.
+
+        A tree's writer refuses and warns at once, before the first piece is asked for.
+        """
         with FORMATS.blaming(self):
-            for piece in importlib.import_module(self.module).write(subject):
+            return self._checked(importlib.import_module(self.module).write(subject))
+
+    def _checked(self, pieces: Iterable[object]) -> Iterator[str]:
+        with FORMATS.blaming(self):
+            for piece in pieces:
                 if not isinstance(piece, str):
                     raise TypeError("write did not yield text")
                 yield piece

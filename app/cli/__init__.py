@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import importlib
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import click
@@ -48,11 +49,22 @@ def faultnet_command() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    sys.exit(run(faultnet_command, arguments))
+    _main(lambda: faultnet_command, arguments)
 
 
 def translate_main(arguments: Sequence[str] | None = None) -> None:
-    sys.exit(run(_command("translate"), arguments))
+    _main(lambda: _command("translate"), arguments)
+
+
+def _main(command: Callable[[], click.Command], arguments: Sequence[str] | None) -> None:
+    # A model is many objects with few cycles, and collecting them took a fifth of the time.
+    gc.set_threshold(100_000, 50, 100)
+    try:
+        code = run(command(), arguments)
+    except KeyboardInterrupt:
+        code = _INTERRUPTED
+    gc.freeze()
+    sys.exit(code)
 
 
 def run(command: click.Command, arguments: Sequence[str] | None) -> int:
