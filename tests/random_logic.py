@@ -15,7 +15,7 @@ ANY = COHERENT * 2 + ["not", "not", "nand", "nor", "xor", "iff", "imply", "cardi
 
 
 def random_logic(seed, events=7, gates=10):
-    """Coherent for an even seed. Some inputs are shared, repeated, switches or nearly impossible."""
+    """Coherent for an even seed. Some inputs are shared, repeated, switches or very rare."""
     rng = random.Random(seed)
     chances = [rng.choice([rng.random(), rng.random(), 1e-9 * rng.random()]) for _ in range(events)]
     elements = [BasicEvent(f"E{n}", Fixed(chance)) for n, chance in enumerate(chances)]

@@ -30,6 +30,7 @@ def cut_sets_of(solver: TopSolver, max_order: int | None, max_count: int, spell:
     plain, families = qualitative(solver.model, solver.time), Families()
     known = _events(plain, solver.time, families, spell)
     ordered, reached = False, None
+    chances: Callable[[list[list[CutSet]]], list[float]] = _independent
     if plain.model is solver.model:
         logic = solver.logic
     else:
@@ -37,7 +38,7 @@ def cut_sets_of(solver: TopSolver, max_order: int | None, max_count: int, spell:
 
         static = without_time(plain, solver.time, max_order, families, spell, solver.progress)
         known |= {name: known[event] for name, event in static.events.items()} | static.modules
-        ordered, reached = bool(static.modules), static.order_limit
+        ordered, reached, chances = bool(static.modules), static.order_limit, static.chances
         top = static.model.top
         logic = Logic(formula_of(static.model, 0.0, [top]), top, solver.progress, nets=False)
     family = _top_family(logic, known, families)
@@ -47,9 +48,13 @@ def cut_sets_of(solver: TopSolver, max_order: int | None, max_count: int, spell:
     by_order = families.count_by_order(family, order)
     place = {name: number for number, name in enumerate(plain.model.elements)}
     likeliest = islice(families.likeliest(family, order), min(max_count, sum(by_order.values())))
+    parts = [[leaf.cut_set for leaf in leaves] for leaves in likeliest]
+    listed = [_joined(*each, place) for each in zip(parts, chances(parts), strict=True)]
+    if chances is not _independent and not any(math.isnan(c.probability) for c in listed):
+        listed.sort(key=lambda cut_set: -float(f"{cut_set.probability:.9e}"))
     limits = [limit for limit in (reached, order if order < highest else None) if limit is not None]
     found = CutSets(
-        listed=tuple(_joined(leaves, place) for leaves in likeliest),
+        listed=tuple(listed),
         by_order=by_order,
         ordered=ordered,
         order_limit=min(limits, default=None),
@@ -90,16 +95,16 @@ def _top_family(logic: Logic, known: Mapping[str, Change], families: Families) -
     return minimal_sets(formula, modules, events, logic.top, families)
 
 
-def _joined(leaves: list[Leaf], place: Mapping[str, int]) -> CutSet:
-    parts = sorted((leaf.cut_set for leaf in leaves), key=lambda part: place[part.events[0]])
+def _independent(sequences: list[list[CutSet]]) -> list[float]:
+    return [math.prod((part.probability for part in parts), start=1.0) for parts in sequences]
+
+
+def _joined(parts: list[CutSet], chance: float, place: Mapping[str, int]) -> CutSet:
+    parts = sorted(parts, key=lambda part: place[part.events[0]])
     text = " . ".join(part.expression for part in parts)
     if text.startswith("(") and " . " not in text:
         text = text[1:-1]
-    return CutSet(
-        tuple(name for part in parts for name in part.events),
-        math.prod((part.probability for part in parts), start=1.0),
-        text,
-    )
+    return CutSet(tuple(name for part in parts for name in part.events), chance, text)
 
 
 def _tell_limits(log: Log, found: CutSets, max_order: int | None) -> None:

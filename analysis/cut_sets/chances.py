@@ -83,7 +83,10 @@ class Chances:
             for event in walk.watched:
                 if event in early:
                     walk.moves.append((_SPOILT, walk.stages[stage], event, stage[1]))
-                elif event in failed and event not in done and len(walk.stages) < _MAX_STAGES:
+                elif event in done or len(walk.stages) >= _MAX_STAGES:
+                    continue
+                # A rival that is free to fail is followed only if that can change a clock.
+                elif event in failed or self._clocks.systems([self._events[event].name]):
                     steps.append((walk, stage, event))
         after = self._clocks.after([(stage[1], self._events[e].name) for _, stage, e in steps])
         reached = []
@@ -105,7 +108,7 @@ class Chances:
         if len(walk.stages) >= _MAX_STAGES or not all(_is_markov(*move[2:]) for move in moves):
             return math.nan
         goal = walk.condition.failed.intersection(walk.watched)
-        key = moves, (False, *(done == goal for done, _ in walk.stages))
+        key = moves, (False, *(done >= goal for done, _ in walk.stages))
         if key not in self._known:
             self._known[key] = math.nan
             with suppress(LimitError):

@@ -8,7 +8,8 @@ import numpy as np
 
 from faultnet.model.elements import BasicEvent, Dependency, DependencyKind, Restriction
 from faultnet.model.graph import FailureModel
-from faultnet.model.influence import bearing_on, below
+from faultnet.model.groups import connected_parts
+from faultnet.model.influence import bearing_on, below, influences
 from faultnet.model.markov.instant import Changes, settle, untouched
 from faultnet.model.markov.layout import Layout, States
 from faultnet.model.markov.moves import Mover
@@ -27,7 +28,10 @@ class Clocks:
             if dependency.kind is DependencyKind.PDEP_PERSISTENT:
                 varying.extend(dependency.dependents)
         varying += below(model, (n for rule in model.all_of(Restriction) for n in rule.restricted))
-        self._layout = Layout(bearing_on(model, varying))
+        model = bearing_on(model, varying)
+        parts = connected_parts(list(model.elements), influences(model))
+        self._system_of = {name: number for number, part in enumerate(parts) for name in part}
+        self._layout = Layout(model)
         self._mover = Mover(self._layout)
         self._varying = set(varying)
         self._speeds: dict[str, list[float]] = {
@@ -39,6 +43,10 @@ class Clocks:
 
     def varies(self, event: str) -> bool:
         return event in self._varying
+
+    def systems(self, events: Iterable[str]) -> set[int]:
+        """Events whose clocks may depend on each other are in one system; the others in none."""
+        return {self._system_of[event] for event in events if event in self._system_of}
 
     def speed(self, state: int, event: str) -> float:
         return self._speeds[event][state] if event in self._speeds else 1.0

@@ -79,6 +79,9 @@ class Index:
     def add(self, condition: Condition) -> None:
         self.by_events.setdefault(condition.failed, []).append(condition)
 
+    def remove(self, condition: Condition) -> None:
+        self.by_events[condition.failed].remove(condition)
+
     def within(self, failed: frozenset[int]) -> Iterator[Condition]:
         """Those in which only events of `failed` fail."""
         keys: Iterable[frozenset[int]]

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 from faultnet.analysis.cut_sets.conditions import (
     ALWAYS,
-    Condition,
     Index,
     Sum,
     absorbed,
@@ -85,13 +84,15 @@ class Expansion:
         for condition in absorbed(self.expanded(name, holds), everything):
             found.append(loosened(condition, everything))
             self._charge(everything)
+        found = absorbed(found, kept)
         minimal = []
-        for condition in sorted(set(found), key=Condition.key):
+        for condition in reversed(found):
+            kept.remove(condition)
             if not kept.covers(condition):
                 kept.add(condition)
                 minimal.append(condition)
             self._charge(kept)
-        return minimal
+        return minimal[::-1]
 
     def expanded(self, name: str, holds: bool) -> Sum:
         question = _Occurred(name, holds=holds)

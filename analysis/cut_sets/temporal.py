@@ -13,7 +13,7 @@ from functools import cached_property
 
 from faultnet.analysis.cut_sets.chances import Chances
 from faultnet.analysis.cut_sets.clocks import Clocks
-from faultnet.analysis.cut_sets.conditions import Condition, Sum
+from faultnet.analysis.cut_sets.conditions import Condition, Sum, fails
 from faultnet.analysis.cut_sets.expansion import Expansion, OutOfWorkError
 from faultnet.analysis.cut_sets.families import Families, Leaf
 from faultnet.analysis.cut_sets.minimal import Change
@@ -42,6 +42,8 @@ _LEAST_WORK = 1_000_000
 class Static:
     model: FailureModel
     """Each of its basic events is in `events` or in `modules`."""
+    chances: Callable[[list[list[CutSet]]], list[float]]
+    """The probability of each cut sequence, from its parts."""
     events: dict[str, str] = field(default_factory=dict)
     """The user's event that each stands for."""
     modules: dict[str, Change] = field(default_factory=dict)
@@ -60,7 +62,7 @@ def without_time(
     sequences = _Sequences(plain, time, spell)
     terms, top = sequences.terms, plain.model.top
     modules = dict.fromkeys(_temporal_modules(terms, top))
-    static = Static(FailureModel(top=top))
+    static = Static(FailureModel(top=top), sequences.joint_chances)
     for name in postorder([top], lambda n: () if n in modules else terms[n].references):
         if name in modules or name in sequences.numbers:
             static.model.add(BasicEvent(name, Fixed(0.5)))
@@ -103,6 +105,8 @@ class _Sequences:
         self._plain, self._time = plain, time
         self.events = plain.model.all_of(BasicEvent)
         self._spelt = [spell(event.name) for event in self.events]
+        self._conditions = {text: fails(number) for number, text in enumerate(self._spelt)}
+        """What each part of a cut sequence says, by its expression."""
         # Each event gets a law of its own, by which its lifetime is known among the terms.
         marked = [_marked(event, number) for number, event in enumerate(self.events)]
         self._marked = plain.model.copy()
@@ -119,8 +123,12 @@ class _Sequences:
                 self.numbers[life.name] = number_of[life.law]
 
     @cached_property
+    def _clocks(self) -> Clocks:
+        return Clocks(self._marked)
+
+    @cached_property
     def _chances(self) -> Chances:
-        return Chances(self.events, Clocks(self._marked), self._time)
+        return Chances(self.events, self._clocks, self._time)
 
     def changing(self, name: str, max_order: int | None, work: int) -> tuple[bool, Sum, int | None]:
         """A module's value at rest, what changes it, and the order past which that is not known."""
@@ -142,13 +150,42 @@ class _Sequences:
         return at_rest, found, order
 
     def leaves(self, conditions: Sum) -> Iterator[Leaf]:
-        held = self._plain.held
-        for condition, chance in zip(conditions, self._chances.of(conditions), strict=True):
+        for condition, chance in zip(conditions, self._chances_of(conditions), strict=True):
             names = tuple(self.events[event].name for event in in_order(condition))
-            if any(self.events[event].name in held for event in _named(condition)):
-                chance = math.nan
             weight = math.prod(map(self._alone, condition.failed)) if math.isnan(chance) else chance
-            yield Leaf(CutSet(names, chance, pandora(condition, self._spelt)), weight)
+            self._conditions[text := pandora(condition, self._spelt)] = condition
+            yield Leaf(CutSet(names, chance, text), weight)
+
+    def joint_chances(self, sequences: list[list[CutSet]]) -> list[float]:
+        """Parts share no event, yet one may speed up another, as a primary does its warm spare."""
+        splits = [self._split(parts) for parts in sequences]
+        coupled = list(dict.fromkeys(c for _, conditions in splits for c in conditions))
+        chance = dict(zip(coupled, self._chances_of(coupled), strict=True))
+        return [math.prod(map(chance.__getitem__, rest), start=free) for free, rest in splits]
+
+    def _split(self, parts: list[CutSet]) -> tuple[float, Sum]:
+        """The chance of the parts that no clock ties, and the rest as independent conditions."""
+        free = 1.0
+        tied: list[tuple[set[int], Condition]] = []
+        for part in parts:
+            condition = self._conditions[part.expression]
+            systems = self._clocks.systems(self.events[e].name for e in _named(condition))
+            if not systems:
+                free *= part.probability
+                continue
+            for other in [entry for entry in tied if not systems.isdisjoint(entry[0])]:
+                tied.remove(other)
+                systems |= other[0]
+                condition = Condition._make(a | b for a, b in zip(condition, other[1], strict=True))
+            tied.append((systems, condition))
+        return free, [condition for _, condition in tied]
+
+    def _chances_of(self, conditions: Sum) -> list[float]:
+        held = self._plain.held
+        return [
+            math.nan if any(self.events[e].name in held for e in _named(condition)) else chance
+            for condition, chance in zip(conditions, self._chances.of(conditions), strict=True)
+        ]
 
     def _alone(self, number: int) -> float:
         event = self.events[number]

@@ -94,7 +94,7 @@ class Construction:
     def run(self, sweeps: int) -> Diagram:
         """Returns a diagram whose last root is the module. Raises OutOfNodesError.
 
-        The table of nodes may fill up `sweeps` times: that bounds the time, as its size does memory.
+        The table of nodes may fill up `sweeps` times, which bounds the time.
         """
         self.manager.add_vars(max(len(self.level_chances) - self.manager.num_vars(), 0))
         operands = self.formula.operands
