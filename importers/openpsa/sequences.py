@@ -65,6 +65,7 @@ def add_sequences(
         except NodeError as error:
             error.report(sequence.name, model.log)
             model.put(Gate(sequence.name, GateKind.OR, ()))
+    model.aliases = {alias: name for alias, name in model.aliases.items() if name in model}
 
 
 def _sequences(trees: EventTrees, walker: Walker) -> list[_Sequence]:
