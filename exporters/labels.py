@@ -22,7 +22,7 @@ def inert(text: str, syntax: re.Pattern[str]) -> str:
 
     BIF and NET have no escapes that all their readers understand.
     """
-    return syntax.sub(_look_alike, one_line(text))
+    return text if text.isidentifier() else syntax.sub(_look_alike, one_line(text))
 
 
 def _look_alike(match: re.Match[str]) -> str:
@@ -31,6 +31,8 @@ def _look_alike(match: re.Match[str]) -> str:
 
 def xml_text(text: str) -> str:
     """One line of ASCII, so that it does not matter which encoding a reader assumes."""
+    if text.isascii() and text.isidentifier():
+        return text
     return one_line(text).translate(_XML_ESCAPES).encode("ascii", "xmlcharrefreplace").decode()
 
 

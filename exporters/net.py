@@ -48,14 +48,18 @@ def appearance(label: str, position: tuple[int, int], bottom: int) -> str:
 
 
 def declaration(node: Node, label: str, bottom: int) -> str:
-    states = " ".join([f'"{state}"' for state in node.states])
-    text = f"node {node.name}\n{{\n{appearance(label, node.position, bottom)}"
-    text += f"  states = ({states});\n"
+    text = f"node {node.name}\n{{\n{appearance(label, node.position, bottom)}{_states(node.states)}"
     if node.description:
         text += f'  HR_Desc = "{inert(node.description, _SYNTAX)}";\n'
     if node.helper:
         text += '  helper = "yes";\n'
     return text + "}\n"
+
+
+@lru_cache(maxsize=32)
+def _states(states: tuple[str, ...]) -> str:
+    quoted = " ".join(f'"{state}"' for state in states)
+    return f"  states = ({quoted});\n"
 
 
 def potential(name: str, parents: Sequence[str], table: Floats, rows: RowWriter) -> Iterator[str]:

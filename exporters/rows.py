@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from faultnet.model.laws import Floats
 
-_BATCH_ENTRIES = 1 << 17
+_BATCH_ENTRIES = 1 << 15
 _REMEMBERED_BYTES = 1 << 22
+_SMALL_ENTRIES = 1 << 8
+_DENSE_ENTRIES = 1 << 12
+"""From this many numbers in the new rows of a batch, orjson is worth importing."""
 
 
 class RowWriter(dict[bytes, str]):
@@ -30,15 +33,36 @@ class RowWriter(dict[bytes, str]):
         text = self[row] = self._separator.join(numbers)
         return text
 
-    def batches(self, table: Floats) -> Iterator[list[str]]:
+    def batches(self, table: Floats) -> Iterable[list[str]]:
         """The rows along the last axis, with the first axis slowest, some thousands at a time."""
-        width = table.shape[-1]
-        batch = max(_BATCH_ENTRIES // width, 1) * width
-        for start in range(0, table.size, batch):
-            entries = np.asarray(table.flat[start : start + batch], dtype=np.float64)
-            yield list(map(self.__getitem__, entries.view(f"V{8 * width}").tolist()))
+        if table.size > _SMALL_ENTRIES:
+            return self._large(table)
+        data, step = np.asarray(table, np.float64).tobytes(), 8 * table.shape[-1]
+        if len(data) == step:
+            return ([self[data]],)
+        return ([self[data[start : start + step]] for start in range(0, len(data), step)],)
 
     def joined(self, table: Floats, between_rows: str) -> Iterator[str]:
         """The whole table in pieces."""
         for number, rows in enumerate(self.batches(table)):
             yield (between_rows if number else "") + between_rows.join(rows)
+
+    def _large(self, table: Floats) -> Iterator[list[str]]:
+        width = table.shape[-1]
+        batch = max(_BATCH_ENTRIES // width, 1) * width
+        for start in range(0, table.size, batch):
+            entries = np.asarray(table.flat[start : start + batch], dtype=np.float64)
+            rows = entries.view(f"V{8 * width}").tolist()
+            # Zeros cost little either way, and an interval table is mostly zeros.
+            share_new = len(set(rows).difference(self)) / len(rows)
+            if share_new * np.count_nonzero(entries) >= _DENSE_ENTRIES:
+                yield self._dense(entries.reshape(-1, width))
+            else:
+                yield list(map(self.__getitem__, rows))
+
+    def _dense(self, rows: Floats) -> list[str]:
+        import orjson
+
+        # Adding 0 turns -0.0 into 0.0.
+        text = orjson.dumps(rows + 0.0, option=orjson.OPT_SERIALIZE_NUMPY).decode()
+        return text[2:-2].replace(",", self._separator).split(f"]{self._separator}[")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from faultnet.exporters.labels import position_property, properties, xml_text
 from faultnet.exporters.rows import RowWriter
@@ -33,14 +34,12 @@ def write(network: Network) -> Iterator[str]:
 
 
 def _variable(node: Node, network: Network) -> str:
-    texts = [
-        f"{key} = {xml_text(text)}" for key, text in properties(node, network, _SYNTAX).items()
-    ]
-    return (
-        f'<VARIABLE TYPE="nature">\n  <NAME>{node.name}</NAME>\n'
-        + "".join([f"  <OUTCOME>{state}</OUTCOME>\n" for state in node.states])
-        + "".join(
-            [f"  <PROPERTY>{text}</PROPERTY>\n" for text in (*texts, position_property(node))]
-        )
-        + "</VARIABLE>\n"
-    )
+    text = f'<VARIABLE TYPE="nature">\n  <NAME>{node.name}</NAME>\n{_outcomes(node.states)}'
+    for key, value in properties(node, network, _SYNTAX).items():
+        text += f"  <PROPERTY>{key} = {xml_text(value)}</PROPERTY>\n"
+    return f"{text}  <PROPERTY>{position_property(node)}</PROPERTY>\n</VARIABLE>\n"
+
+
+@lru_cache(maxsize=32)
+def _outcomes(states: tuple[str, ...]) -> str:
+    return "".join(f"  <OUTCOME>{state}</OUTCOME>\n" for state in states)

@@ -98,6 +98,7 @@ def test_pyagrum_keeps_xdsl_nodes_apart_though_it_renames_them(tmp_path):
 def test_a_table_in_several_batches_is_the_same_text(format_name, monkeypatch):
     whole = text_of(asymmetric(), format_name)
     monkeypatch.setattr(rows, "_BATCH_ENTRIES", 10)
+    monkeypatch.setattr(rows, "_SMALL_ENTRIES", 0)
     monkeypatch.setattr(rows, "_REMEMBERED_BYTES", 40)
     assert text_of(asymmetric(), format_name) == whole
 
@@ -105,6 +106,20 @@ def test_a_table_in_several_batches_is_the_same_text(format_name, monkeypatch):
 def test_extreme_numbers_are_exact_and_zero_has_no_sign():
     table = np.array([[-0.0, 1.0], [5e-324, 1 - 2**-53]])
     assert "".join(rows.RowWriter().joined(table, "|")) == "0 1|5e-324 0.9999999999999999"
+
+
+@pytest.mark.parametrize("format_name", PGMPY)
+def test_a_dense_table_is_read_back_exactly(format_name, monkeypatch):
+    monkeypatch.setattr(rows, "_SMALL_ENTRIES", 0)
+    monkeypatch.setattr(rows, "_DENSE_ENTRIES", 0)
+    table = random_table(9, 9, 9) * np.logspace(-30, 0, 9)
+    table[:, :3] = -0.0, 5e-324, 1e-5
+    table[:, -1] = 1 - table[:, :-1].sum(axis=1)
+    states = ("ok", *(f"t{i}" for i in range(1, 9)))
+    parent = node("A", table=random_table(1, 9), states=states)
+    text = text_of(network_of(parent, node("B", "A", table, states)), format_name)
+    assert "-0.0" not in text
+    assert np.array_equal(PGMPY[format_name](text).get_model().get_cpds("B").values, table.T)
 
 
 def test_net_nests_a_bracket_for_each_parent():
