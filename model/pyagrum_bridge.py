@@ -14,8 +14,9 @@ def to_pyagrum(network: Network) -> Any:
 
     network = two_slices(network)
     net = pyagrum.BayesNet(network.name)
-    for node in network.nodes.values():
-        net.add(pyagrum.LabelizedVariable(node.name, node.label, list(node.states)))
+    # Left to choose the numbers itself, pyAgrum takes time that is quadratic in the nodes.
+    for number, node in enumerate(network.nodes.values()):
+        net.add(pyagrum.LabelizedVariable(node.name, node.label, list(node.states)), number)
     for node in network.nodes.values():
         # pyAgrum varies the parent that was added first fastest.
         for parent in reversed(node.parents):

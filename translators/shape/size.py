@@ -110,7 +110,7 @@ def _pyagrum_size(net: Structure, needed: list[int]) -> int:
         return sum(net.entries(tree.clique(clique)) for clique in tree.nodes())
     bayes_net = pyagrum.BayesNet()
     for node, size in enumerate(net.sizes):
-        bayes_net.add(f"n{node}", size)
+        bayes_net.add(pyagrum.LabelizedVariable(f"n{node}", "", size), node)
         for parent in net.parents[node]:
             bayes_net.addArc(parent, node)
     engine = pyagrum.LazyPropagation(bayes_net)
