@@ -16,7 +16,10 @@ OPENPSA = """<opsa-mef><define-fault-tree name="tree">
 <define-basic-event name="A"><float value="0.5"/></define-basic-event>
 <define-basic-event name="B"><float value="0.25"/></define-basic-event>
 </define-fault-tree></opsa-mef>"""
-GALILEO = "toplevel T; T and A B; A lambda=0.346573590280 dorm=0; B lambda=0.143841036226 dorm=0;"
+GALILEO = """toplevel T;
+T and A B;
+A lambda=0.346573590280 dorm=0;
+B lambda=0.143841036226 dorm=0;"""
 
 
 def benchmark(*arguments):
