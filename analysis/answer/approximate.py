@@ -13,6 +13,7 @@ from faultnet.analysis.binomial import estimate_from
 from faultnet.analysis.references.simulation import DEFAULT_RUNS, DEFAULT_WORK, simulate
 from faultnet.model.answers import Method, Progress
 from faultnet.model.diagnostics import LimitError
+from faultnet.model.elements import BasicEvent, Component
 from faultnet.model.estimate import Estimate
 from faultnet.model.graph import FailureModel
 from faultnet.model.options import NetKind, Options
@@ -20,6 +21,8 @@ from faultnet.model.options import NetKind, Options
 _RUNS = 4 * DEFAULT_RUNS
 _WORK = 4 * DEFAULT_WORK
 _GOOD_ENOUGH = 1e-4
+_MOST_STEPPED = 6
+"""With more events, a two-slice net takes longer to refuse than a simulation to answer."""
 
 
 def estimates_by(
@@ -77,7 +80,9 @@ def _may_be_bettered(net: Distribution) -> bool:
 
 
 def _by_any_net(model: FailureModel, time: float, progress: Progress) -> Distribution | None:
-    kinds: list[NetKind] = ["2tbn"] if model.has_state else ["interval", "2tbn"]
+    kinds: list[NetKind] = [] if model.has_state else ["interval"]
+    if len(model.all_of(BasicEvent)) + len(model.all_of(Component)) <= _MOST_STEPPED:
+        kinds.append("2tbn")
     for kind in kinds:
         with suppress(LimitError):
             return by_nets(model, Options(time=time, net=kind, effort=0), progress)

@@ -18,7 +18,7 @@ from faultnet.model.elements import BasicEvent
 from faultnet.model.graph import FailureModel
 from faultnet.model.groups import submodel
 from faultnet.model.influence import influences
-from faultnet.model.laws import Floats, Law
+from faultnet.model.laws import Floats, Law, Weibull
 from faultnet.model.markov.layout import States
 from faultnet.model.markov.likeness import likeness
 from faultnet.model.markov.part import Part
@@ -121,13 +121,12 @@ class Scenarios:
         for failed in range(2 ** len(self._laws)):
             last, weight, *states = map(np.concatenate, zip(*arrivals.pop(failed), strict=True))
             left = [bit for bit in range(len(self._laws)) if not failed >> bit & 1]
-            places, shares = _gauss(nodes[failed.bit_count()] if left else 0)
-            spans = np.outer(time - last, np.append(places, 1.0))
+            moments, widths = self._rule(last, time, nodes[failed.bit_count()] if left else 0)
+            spans = (np.column_stack([moments, np.full(len(last), time)]) - last[:, None]).clip(0)
             later = [p.advance(failed, s, spans) for p, s in zip(self._parts, states, strict=True)]
             ends = [p.observe(failed, s[:, -1]) for p, s in zip(self._parts, later, strict=True)]
             leaves.append([self._scaled(weight, failed, time), *ends])
-            times = (last[:, None] + spans[:, :-1]).ravel()
-            weight = np.outer(weight * (time - last), shares).ravel()
+            times, weight = moments.ravel(), (weight[:, None] * widths).ravel()
             for bit in left:
                 struck = [
                     part.strike(failed, bit, state[:, :-1].reshape(len(times), -1))
@@ -137,6 +136,14 @@ class Scenarios:
                 arrivals.setdefault(failed | 1 << bit, []).append(arrival)
         weights, *tables = map(np.concatenate, zip(*leaves, strict=True))
         return Mixture(weights, self.outcomes, tuple(tables[kind] for kind in self._kind_of))
+
+    def _rule(self, last: Floats, time: float, count: int) -> tuple[Floats, Floats]:
+        """Nodes and weights from each of `last` to `time`, spaced evenly in a root of time."""
+        places, shares = _gauss(count)
+        power = max(map(_smoothing_power, self._laws))
+        start = (last[:, None] / (time or 1.0)) ** (1 / power)
+        roots = start + (1 - start) * places
+        return time * roots**power, time * power * roots ** (power - 1) * (1 - start) * shares
 
     def _scaled(self, weight: Floats, failed: int, time: float) -> Floats:
         """The weights, made to add up to the exact chance that just these events fail."""
@@ -148,6 +155,13 @@ class Scenarios:
             return np.zeros_like(weight)
         # Nodes that miss all the mass give NaN, with which no rule is ever confirmed.
         return weight * (chance / (float(weight.sum()) or math.nan))
+
+
+def _smoothing_power(law: Law) -> float:
+    """A fractional shape makes the density singular at 0, but a polynomial in this root of time."""
+    if isinstance(law, Weibull) and law.shape % 1 and not law.shift:
+        return math.ceil(1.5 * law.shape + 0.5) / law.shape
+    return 1.0
 
 
 def _agree(coarse: Floats, fine: Floats) -> bool:
