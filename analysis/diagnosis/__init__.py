@@ -42,6 +42,9 @@ def diagnose(model: FailureModel, inquiry: Inquiry, progress: Progress = no_prog
         belief_of(case, *each)
         for each in zip(case.queries, solution.answers, prior.answers, strict=True)
     )
+    explanation = solution.answers[0].explanation
+    if explanation and not (explanation.is_clear and solution.is_bounded):
+        log.warn("the explanation is approximate, and another may be more probable")
     return Diagnosis(
         observations=tuple(finding.observation for finding in case.observed),
         holds=tuple(finding.observation for finding in case.holds.findings),

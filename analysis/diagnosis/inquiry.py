@@ -75,6 +75,8 @@ class Explanation(NamedTuple):
     states: dict[str, int]
     probability: float
     error: float = 0.0
+    is_clear: bool = True
+    """Whether it is sure that no other state is more probable."""
 
 
 @dataclass(frozen=True, slots=True)

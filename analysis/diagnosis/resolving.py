@@ -99,6 +99,8 @@ class Resolver:
         if failed and is_plain and folded in WORKING | FAILED:
             return np.array([(state in failed) == (folded in FAILED) for state in states])
         hint = f"its states are {listing(states, None)}"
+        if word.replace(".", "", 1).isdigit():
+            hint += f"; soft evidence reads {observation.name}={':0.5,'.join(states)}:0.5"
         self._error(observation, f"'{observation.name}' has no state '{word}'", hint)
         return None
 

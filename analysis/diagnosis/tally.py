@@ -97,12 +97,11 @@ class Tally:
         )
 
     def _explanation(self, log_total: float, samples: float) -> Explanation:
-        """Only where its lead over the next is more than the luck of the draw."""
         best, *others = heapq.nlargest(2, self._outcomes, key=self._outcomes.__getitem__)
         first = min(float(np.exp(self._outcomes[best] - log_total)), 1.0)
         second = float(np.exp(self._outcomes[others[0]] - log_total)) if others else 0.0
         luck = _STUDENT * float(np.sqrt((first + second) / samples))
-        if first - second < luck:
-            raise UnexplainedError("the samples do not tell the likeliest states apart")
+        if first * samples < FEWEST_SAMPLES:
+            raise UnexplainedError(f"no state came up in as many as {FEWEST_SAMPLES} samples")
         states = zip(self._query.explained, np.frombuffer(best, np.uint16).tolist(), strict=True)
-        return Explanation(dict(states), first, luck)
+        return Explanation(dict(states), first, luck, is_clear=first - second > luck)

@@ -67,7 +67,8 @@ def analyze_command(**flags: Any) -> Outcome:
         out.facts = {}
         _describe(out, analysis, flags, is_alone=len(analyses) == 1)
         facts.append(out.facts)
-    out.facts = facts[0] | ({"tops": facts} if len(facts) > 1 else {})
+    # A lone top's long lists are not given twice.
+    out.facts = facts[0] | {"tops": facts if len(facts) > 1 else [_summary(analyses[0])]}
     outcome = Outcome.DONE
     if flags["max_probability"] is not None:
         estimates = {a.top: Estimate(a.probability, a.method, a.error) for a in analyses}
@@ -122,9 +123,13 @@ def _has_evidence(analysis: Analysis) -> bool:
     return diagnosis is not None and bool(diagnosis.observations or diagnosis.holds)
 
 
-def _describe_top(out: Output, analysis: Analysis) -> None:
+def _summary(analysis: Analysis) -> dict[str, Any]:
     keys = ("top", "time", "measure", "probability", "error", "method")
-    out.facts.update({key: getattr(analysis, key) for key in keys})
+    return {key: getattr(analysis, key) for key in keys}
+
+
+def _describe_top(out: Output, analysis: Analysis) -> None:
+    out.facts.update(_summary(analysis))
     given = ", given the evidence" if _has_evidence(analysis) else ""
     out.say(f"Top event {analysis.top}: {analysis.measure} at time {analysis.time:g}{given}")
     exact = "" if analysis.error or "exact" in analysis.method else "exact, "

@@ -93,6 +93,7 @@ def test_evidence_that_is_too_rare_for_a_float_is_not_called_impossible():
         ({"observe": ["A=failed", "Top=ok"], "particles": 1000}, "Top=ok@1 is impossible after"),
         ({"observe": "Bth=ok"}, "did you mean 'Both'"),
         ({"observe": "A=half"}, "'A' has no state 'half'"),
+        ({"observe": "A=0.8"}, "soft evidence reads A=ok:0.5,failed:0.5"),
         ({"observe": "A=ok@-1"}, "0 or more"),
         ({"observe": "A=ok@2..1"}, "ends before it starts"),
         ({"observe": "A=failed:0.9"}, "one likelihood for each"),
@@ -193,7 +194,18 @@ def test_diagrams_take_evidence_that_no_sample_would_meet(no_junction_trees):
     assert found["Both"] == pytest.approx(0.75, abs=0.03)
 
 
-def test_samples_give_no_explanation_that_they_cannot_tell_from_the_next():
+def test_a_sampled_explanation_warns_of_a_close_rival():
+    def warnings(chance_of_a):
+        model = TWO_WAYS.replace("0.01", chance_of_a)
+        found = diagnose(model, observe="Top=failed", particles=4000, explain=True)
+        return [warning.message for warning in found.warnings]
+
+    # A alone is as probable as B with C where its odds are 0.06 / 0.56.
+    assert "another may be more probable" in warnings("0.0968")[0]
+    assert not warnings("0.5")
+
+
+def test_samples_give_no_explanation_that_they_hardly_met():
     events = [BasicEvent(f"E{n}", Fixed(0.45)) for n in range(30)]
     model = model_of(Gate("Top", GateKind.OR, tuple(event.name for event in events)), *events)
     with pytest.raises(faultnet.LimitError, match="explanation is out of reach"):

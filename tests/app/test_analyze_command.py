@@ -80,6 +80,7 @@ def test_json_without_evidence(cli, model):
     found = cli("analyze", model, "--at", "0:2:1", "--json").json
     assert found.keys() >= {"top", "time", "probability", "method", "error", "warnings"}
     assert "posteriors" not in found
+    assert [top["probability"] for top in found["tops"]] == [found["probability"]]
     assert [p["probability"] for p in found["curve"]] == pytest.approx(list(map(top_at, range(3))))
 
 
