@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum
-from functools import cache
-from importlib.resources import files
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TypeAlias
 
 from faultnet.importers.pandora.formula import Operation, substitute
+from faultnet.importers.pandora.grammar import (
+    QUOTED,
+    Token,
+    UnexpectedTextError,
+    VoteError,
+    read_expression,
+)
 from faultnet.model.diagnostics import InputError, Position
-from faultnet.model.elements import GateKind
-
-if TYPE_CHECKING:
-    from lark import Lark, Token
 
 _WORD = r"\w+(?:-\w+)*"
 _RESERVED = r"(?:OR|AND|POR|PAND|SAND|(?i:not))(?![\w-])"
@@ -53,19 +55,16 @@ def parse(
     >>> parse("A < B + A . C").kind
     <GateKind.OR: 'or'>
     """
-    from lark import UnexpectedCharacters, UnexpectedToken
-
-    locate = start if callable(start) else None
+    locate = start if callable(start) else _locator(text, start)
     try:
-        tokens: Operation[Token] | Token = _parser(dialect).parse(text)  # type: ignore[assignment]
-    except UnexpectedCharacters as error:
-        offset = error.pos_in_stream or 0
-        message, advice = _diagnosis(text, offset, error.char, "NAME" in error.allowed)
-    except UnexpectedToken as error:
-        found = "" if error.token.type == "$END" else str(error.token)
-        offset = (error.token.start_pos or 0) if found else len(text.rstrip())
-        message, advice = _diagnosis(text, offset, found, "NAME" in error.expected)
-    except _VoteError as error:
+        tokens = read_expression(text, dialect.value)
+    except UnexpectedTextError as error:
+        offset, wants_operand = error.args
+        quoted = re.match(QUOTED, text[offset:])
+        found = quoted[0] if quoted else text[offset : offset + 1]
+        offset = offset if found else len(text.rstrip())
+        message, advice = _diagnosis(text, offset, found, wants_operand)
+    except VoteError as error:
         offset, minimum, count = error.args
         message = f"the vote asks for {minimum} of {count} operand(s)"
         advice = f"the number must be from 1 to {count}"
@@ -73,16 +72,13 @@ def parse(
         dotted = _dotted_runs(text) if dialect is Dialect.PANDORA else {}
 
         def name(token: Token) -> Name:
-            at = token.start_pos or 0
-            place = locate(at) if locate else _moved(start, token.line or 1, token.column or 1)
-            if token.type == "QUOTED":
-                return Name(token[1:-1].replace(token[0] * 2, token[0]), place)
-            return Name(str(token), place, dotted.get(at, ""))
+            written, at = token[0], token.start()
+            if token.lastgroup == "quoted":
+                return Name(written[1:-1].replace(written[0] * 2, written[0]), locate(at))
+            return Name(written, locate(at), dotted.get(at, ""))
 
         return substitute(tokens, name)
-    line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
-    place = locate(offset) if locate else _moved(start, line, column)
-    raise InputError(message, place, f"{advice}\n{_excerpt(text, offset)}")
+    raise InputError(message, locate(offset), f"{advice}\n{_excerpt(text, offset)}")
 
 
 def spell(name: str, dialect: Dialect = Dialect.PANDORA) -> str:
@@ -90,43 +86,19 @@ def spell(name: str, dialect: Dialect = Dialect.PANDORA) -> str:
     return name if re.fullmatch(dialect.value, name) else '"' + name.replace('"', '""') + '"'
 
 
-@cache
-def _parser(dialect: Dialect) -> Lark:
-    from lark import Lark
+def _locator(text: str, start: Position | None) -> Locator:
+    line_starts = [0, *(end.end() for end in re.finditer("\n", text))]
 
-    grammar = files(__package__).joinpath("pandora.lark").read_text(encoding="utf-8")
-    return Lark(f"{grammar}\nNAME: /{dialect.value}/\n", parser="lalr", transformer=_Builder())
+    def locate(offset: int) -> Position | None:
+        if start is None:
+            return None
+        line = bisect_right(line_starts, offset) - 1
+        column = offset - line_starts[line] + 1
+        if line and start.line:
+            return replace(start, line=start.line + line, column=column)
+        return replace(start, column=start.column + column - 1) if start.column else start
 
-
-def _gate(kind: GateKind) -> Any:
-    return staticmethod(lambda operands: Operation(kind, tuple(operands)))
-
-
-class _VoteError(Exception):
-    """Holds the vote's offset, its threshold and its number of operands."""
-
-
-class _Builder:
-    """Called as each rule is reduced, so no tree is ever walked by recursion."""
-
-    or_, and_, not_, xor = map(_gate, (GateKind.OR, GateKind.AND, GateKind.NOT, GateKind.XOR))
-    por, pand, sand = map(_gate, (GateKind.POR, GateKind.PAND, GateKind.SAND))
-    name = quoted = staticmethod(lambda tokens: tokens[0])
-
-    @staticmethod
-    def vote(children: list[Any]) -> Operation[Token]:
-        minimum, operands = int(children[0].split()[0]), tuple(children[1:])
-        if not 1 <= minimum <= len(operands):
-            raise _VoteError(children[0].start_pos, minimum, len(operands))
-        return Operation(GateKind.VOTE, operands, minimum)
-
-
-def _moved(start: Position | Locator | None, line: int, column: int) -> Position | None:
-    if not isinstance(start, Position):
-        return None
-    if line > 1 and start.line:
-        return replace(start, line=start.line + line - 1, column=column)
-    return replace(start, column=start.column + column - 1) if start.column else start
+    return locate
 
 
 def _dotted_runs(text: str) -> dict[int, str]:
