@@ -48,7 +48,7 @@ def explanation_of(case: Case, answer: Answer) -> Outcome | None:
     """Other gates follow from the causes and the order gates, so they are left out."""
     if answer.explanation is None:
         return None
-    states, probability, error = answer.explanation
+    states, probability, error, _ = answer.explanation
     listed = {
         name: states_of(element)[states[name]]
         for name, element in case.model.elements.items()
