@@ -58,6 +58,11 @@ class Diagram:
         low[:2] = high[:2] = 0, 1
         return cls(level, low, high, node[roots[2:]])
 
+    def inner_nodes(self) -> Iterator[tuple[int, int, int]]:
+        """The level and the two children of each node from 2 on."""
+        level, low, high = (column[2:].tolist() for column in (self.level, self.low, self.high))
+        return zip(level, low, high, strict=True)
+
     def layers(self) -> Iterator[tuple[int, slice]]:
         """Each level with its nodes, the deepest first."""
         starts = np.flatnonzero(np.diff(self.level)) + 1
