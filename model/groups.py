@@ -41,10 +41,11 @@ class Group:
 def find_groups(model: FailureModel) -> list[Group]:
     """The smallest groups, in file order."""
     causes = influences(model)
+    remembering = list(_with_memory(model, causes))
     for dependency in model.all_of(Dependency):
         if dependency.kind is DependencyKind.PDEP_SHARED:
             causes[dependency.name].extend(dependency.dependents)  # They share one draw.
-    coupled = set(postorder(_with_memory(model, causes), causes.__getitem__))
+    coupled = set(postorder(remembering, causes.__getitem__))
     names = [name for name in model.elements if name in coupled]
     parts = [submodel(model, part) for part in connected_parts(names, causes)]
     return [_group(part) for part in parts if any(map(states_of, part.elements.values()))]

@@ -10,7 +10,9 @@ import numpy as np
 from faultnet.analysis.answer.limits import Distribution
 from faultnet.analysis.answer.nets import by_nets
 from faultnet.analysis.binomial import estimate_from
+from faultnet.analysis.references import BDD
 from faultnet.analysis.references.simulation import DEFAULT_RUNS, DEFAULT_WORK, simulate
+from faultnet.analysis.references.simulation.rare import PossibleRuns
 from faultnet.model.answers import Method, Progress
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import BasicEvent, Component
@@ -20,7 +22,9 @@ from faultnet.model.options import NetKind, Options
 
 _RUNS = 4 * DEFAULT_RUNS
 _WORK = 4 * DEFAULT_WORK
-_GOOD_ENOUGH = 1e-4
+_ROUGH = 1e-3
+"""A relative error of nets that a simulation might better."""
+_RARE = 0.3
 _MOST_STEPPED = 6
 """With more events, a two-slice net takes longer to refuse than a simulation to answer."""
 
@@ -45,7 +49,7 @@ def approximated(
 ) -> list[Distribution]:
     """By nets where they are good enough; else by the better of them and simulation."""
     found = {time: _by_any_net(model, time, progress) for time in times}
-    rough = [t for t, net in found.items() if net is None or _may_be_bettered(net)]
+    rough = [t for t, net in found.items() if net is None or net.relative_error > _ROUGH]
     if rough:
         try:
             samples = simulated(model, rough, progress)
@@ -61,22 +65,27 @@ def simulated(
     model: FailureModel, times: Sequence[float], progress: Progress
 ) -> list[Distribution]:
     progress("Simulating", None)
-    simulation = simulate(model, times, [model.top], runs=_RUNS, work=_WORK)
+    among = _possible_runs(model, max(times))
+    share = among.probability if among else 1.0
+    if not share:
+        return [Distribution(np.array([1.0, 0.0]), np.zeros(2), BDD) for _ in times]
+    simulation = simulate(model, times, [model.top], runs=_RUNS, work=_WORK, among=among)
     method = simulation.estimate(model.top).method
-    return [
-        Distribution(
-            counts / simulation.runs,
-            np.array([estimate_from(hits, simulation.runs, "").error for hits in counts.tolist()]),
-            method,
-        )
-        for counts in simulation.counts[model.top]
-    ]
+    found = []
+    for counts in simulation.counts[model.top]:
+        values = share * counts / simulation.runs
+        values[0] += 1 - share
+        errors = [estimate_from(hits, simulation.runs, method).error for hits in counts.tolist()]
+        found.append(Distribution(values, share * np.array(errors), method))
+    return found
 
 
-def _may_be_bettered(net: Distribution) -> bool:
-    """Whether it is rough, and so rough that a simulation could tell."""
-    spread = np.sqrt(net.values * (1 - net.values) / _RUNS) + 1 / _RUNS
-    return net.relative_error > _GOOD_ENOUGH and bool((net.errors > spread).any())
+def _possible_runs(model: FailureModel, time: float) -> PossibleRuns | None:
+    """The runs in which the top is possible, if they are few enough to be worth drawing."""
+    with suppress(LimitError):
+        if (possible := PossibleRuns(model, time)).probability < _RARE:
+            return possible
+    return None
 
 
 def _by_any_net(model: FailureModel, time: float, progress: Progress) -> Distribution | None:

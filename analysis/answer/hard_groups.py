@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from faultnet.analysis.answer.dynamic import with_joint_top
 from faultnet.analysis.answer.top import Approximation, top_estimates
 from faultnet.analysis.references.markov import METHOD
 from faultnet.analysis.references.markov.groups import Question, SolvedGroups
-from faultnet.model.answers import Progress, no_progress
+from faultnet.model.answers import Method, Progress, no_progress
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import states_of
 from faultnet.model.estimate import Estimate
@@ -24,6 +25,7 @@ from faultnet.model.markov.truncation import Truncation
 _AIM = 1e-6
 """The error, relative to the top, at which truncated chains stop growing."""
 _GOOD_ENOUGH = 1e-4
+_ROUGH = 1e-2
 _MAX_OUTCOMES = 64
 """The most joint states of a group's outputs that are approximated one by one."""
 
@@ -57,6 +59,21 @@ class HardGroups:
         if not self._approximate(chainless):
             return self._as_a_whole()
 
+        estimates = self._grown()
+        if chains_only:
+            return estimates
+        with suppress(LimitError):
+            if poor := list(self._lossy(estimates, _GOOD_ENOUGH)):
+                if not self._approximate(poor):
+                    return list(map(_better, estimates, self._as_a_whole()))
+                estimates = list(map(_better, estimates, self._tops()))
+            # Only a simulation of the top itself can tell which joint outcomes are rare and matter.
+            is_joint = any(self._examples[kind].outputs[1:] for kind in self._others)
+            if is_joint and any(top.error > _ROUGH * top.probability for top in estimates):
+                return list(map(_better, estimates, self._as_a_whole("simulation")))
+        return estimates
+
+    def _grown(self) -> list[Estimate]:
         estimates = self._tops()
         while growing := [
             chain for chain in self._lossy(estimates, _AIM).values() if chain.can_grow
@@ -65,10 +82,6 @@ class HardGroups:
             for chain in growing:
                 chain.grow()
             estimates = self._tops()
-        if not chains_only and (poor := list(self._lossy(estimates, _GOOD_ENOUGH))):
-            with suppress(LimitError):
-                others = self._tops() if self._approximate(poor) else self._as_a_whole()
-                return list(map(_better, estimates, others))
         return estimates
 
     def _lossy(self, estimates: list[Estimate], tolerance: float) -> dict[Hashable, Truncation]:
@@ -111,18 +124,18 @@ class HardGroups:
             )
         return True
 
-    def _as_a_whole(self) -> list[Estimate]:
+    def _as_a_whole(self, method: Method = "auto") -> list[Estimate]:
         from faultnet.analysis.answer.approximate import estimates_by
 
-        return estimates_by("auto", self._model, self._times, self._progress)
+        return estimates_by(method, self._model, self._times, self._progress)
 
 
 def _sizes(question: Question) -> list[int]:
     return [len(states_of(question.group.model[name])) for name in question.outputs]
 
 
-def _better(chain: Estimate, other: Estimate) -> Estimate:
-    """Where the two conflict, the chain's error is the one that is a bound."""
-    if abs(chain.probability - other.probability) > chain.error + other.error:
-        return chain
-    return min(chain, other, key=lambda estimate: estimate.error)
+def _better(first: Estimate, second: Estimate) -> Estimate:
+    """Where the two conflict, one of the errors does not hold, so the answer covers both."""
+    best, other = sorted([first, second], key=lambda estimate: estimate.error)
+    gap = abs(best.probability - other.probability)
+    return best if gap <= best.error + other.error else replace(best, error=gap + other.error)

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import (
+    NEGATING_KINDS,
     BasicEvent,
     Component,
     Dependency,
@@ -58,6 +59,7 @@ class Layout:
         """The elements whose failure a restriction may block."""
         order, self.claims_are_circular = self._evaluation_order()
         self.logic = [model[name] for name in order if self._is_logic(name)]
+        self._check_logic()
         self._sort_dependencies()
         self._can_sleep = set(below(model, (u for g in self.spare_gates for u in g.inputs[1:])))
         self.phases = {event.name: self._phases(event) for event in self.events}
@@ -84,6 +86,16 @@ class Layout:
     def _is_logic(self, name: str) -> bool:
         element = self.model[name]
         return bool(states_of(element)) and not isinstance(element, BasicEvent | Component)
+
+    def _check_logic(self) -> None:
+        """Such an element is in a group only as one of the dependents of a PDEP, or below one."""
+        for element in self.logic:
+            negates = isinstance(element, Gate) and element.kind in NEGATING_KINDS
+            if negates or (isinstance(element, TableGate) and not element.is_deterministic):
+                raise LimitError(
+                    f"'{element.name}' has no place in a Markov chain, as it negates or is random",
+                    element.position,
+                )
 
     def _evaluation_order(self) -> tuple[list[str], bool]:
         """Operands first, then sharers of a spare in file order; and whether the two conflict."""

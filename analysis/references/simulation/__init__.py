@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,10 @@ from faultnet.model.elements import BasicEvent, Dependency, states_of
 from faultnet.model.estimate import Estimate
 from faultnet.model.graph import FailureModel
 from faultnet.model.influence import bearing_on, below
+from faultnet.model.laws import Floats
+
+if TYPE_CHECKING:
+    from faultnet.analysis.references.simulation.rare import PossibleRuns
 
 DEFAULT_RUNS = 1_000_000
 DEFAULT_WORK = 1e10
@@ -52,11 +57,12 @@ def simulate(
     runs: int = DEFAULT_RUNS,
     seed: int = 0,
     work: float = DEFAULT_WORK,
+    among: PossibleRuns | None = None,
 ) -> Simulation:
     """Observe `names`, by default all that bears on the top, at each of `times`.
 
     Makes fewer than `runs` runs where those would take more than `work`, and raises LimitError
-    where even a few would take far more.
+    where even a few would take far more. With `among`, every run is one of those.
     """
     moments = tuple(map(float, np.atleast_1d(times)))
     names = None if names is None else list(names)
@@ -71,7 +77,9 @@ def simulate(
     done, batch = 0, min(runs, _FIRST_BATCH, largest)
     while batch > 0:
         spent = meter.work
-        for row, values in enumerate(simulator.observe(batch)):
+        shares = among.shares(batch, simulator.rng) if among else {}
+        meter.add(100 * len(shares), batch)
+        for row, values in enumerate(simulator.observe(batch, shares)):
             for name, count in counts.items():
                 count[row] += _tally(values[name], count.shape[1])
         done += batch
@@ -112,13 +120,18 @@ class Simulator:
             if isinstance(event, BasicEvent) and event.law
         }
 
-    def observe(self, runs: int) -> Iterator[Rows]:
-        """The state of every element in a batch of runs, at each time in turn."""
+    def observe(self, runs: int, shares: Mapping[str, Floats] | None = None) -> Iterator[Rows]:
+        """The state of every element in a batch of runs, at each time in turn.
+
+        `shares` fixes the first lifetimes of events, as `PossibleRuns` draws them.
+        """
+        shares = shares or {}
         seen: Rows = {}
         for history in self.histories:
-            seen.update(history.run(runs, self.times))
+            seen.update(history.run(runs, self.times, shares))
         for name, chances in self.chances.items():
-            seen[name] = seen.get(name, False) | (self.rng.random(runs) < chances[:, None])
+            share = shares[name] if name in shares else self.rng.random(runs)
+            seen[name] = seen.get(name, False) | (share < chances[:, None])
         self.meter.add(8 * len(self.chances), runs)
         for row in range(len(self.times)):
             values = {name: rows[row] for name, rows in seen.items()}

@@ -50,8 +50,11 @@ class Ageing(Clock):
         self.key = (event.name, "age")
 
     def start(self, state: State) -> None:
-        state.left[self.key] = self.lifetimes.draw(self.law, state.runs)
-        state.waiting[self.event.name] = state.left[self.key] == 0
+        self.start_with(state, self.lifetimes.draw(self.law, state.runs))
+
+    def start_with(self, state: State, ages: Floats) -> None:
+        state.left[self.key] = ages
+        state.waiting[self.event.name] = ages == 0
 
     def speed(self, now: Instant, times: Floats) -> Floats:
         name, state = self.event.name, now.state

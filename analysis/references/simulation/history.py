@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from faultnet.analysis.references.simulation.clocks import clocks_of
+from faultnet.analysis.references.simulation.clocks import Ageing, clocks_of
 from faultnet.analysis.references.simulation.instant import Instant
 from faultnet.analysis.references.simulation.lifetimes import Lifetimes
 from faultnet.analysis.references.simulation.logic import Row, choose
@@ -49,13 +49,13 @@ class History:
             if dependency.kind in (DependencyKind.PDEP_SHARED, DependencyKind.PDEP_EACH)
         ]
 
-    def run(self, runs: int, times: Sequence[float]) -> Rows:
+    def run(self, runs: int, times: Sequence[float], shares: Mapping[str, Floats]) -> Rows:
         """Each variable's state, with one row for each of `times`."""
         seen = {
             e.name: np.zeros((len(times), runs), bool if is_event(e) else np.int32)
             for e in self.variables
         }
-        state = self._start(runs)
+        state = self._start(runs, shares)
         ids, clock_time = np.arange(runs), np.zeros(runs)
         while True:
             wait, winner = self._run_down(state, clock_time)
@@ -75,7 +75,7 @@ class History:
                 ids, clock_time, winner = ids[going], clock_time[going], winner[going]
             self._settle(state, winner)
 
-    def _start(self, runs: int) -> State:
+    def _start(self, runs: int, shares: Mapping[str, Floats]) -> State:
         state, never = State(runs), np.zeros(runs, bool)
         state.values = dict.fromkeys((element.name for element in self.variables), never)
         state.forced = {n: never for n in self.group.forcers if n not in self.group.event_names}
@@ -92,7 +92,10 @@ class History:
         for dependency in self.one_shots:
             self._draw_luck(state, dependency, ~never)
         for clock in self.clocks:
-            clock.start(state)
+            if isinstance(clock, Ageing) and (name := clock.event.name) in shares:
+                clock.start_with(state, clock.lifetimes.at_shares(clock.law, shares[name]))
+            else:
+                clock.start(state)
         self._settle(state, np.full(runs, -1))
         return state
 

@@ -59,13 +59,24 @@ class Lifetimes:
                     return np.where(at_start, 0.0, self.next_after(law, np.zeros(runs)))
         return np.maximum(ages, np.finfo(float).tiny)
 
+    def at_shares(self, law: Law, shares: Floats) -> Floats:
+        """The ages by which these shares have failed, within the horizon; inf for inf."""
+        grid, hazard = self._table(law)
+        ages, short = np.full(len(shares), np.inf), np.flatnonzero(shares <= 1)
+        with np.errstate(divide="ignore"):
+            ages[short] = np.interp(-np.log1p(-shares[short]), hazard, grid, right=np.inf)
+        return np.where(shares <= law.probability(0), 0.0, np.maximum(ages, np.finfo(float).tiny))
+
     def next_after(self, law: Law, ages: Floats) -> Floats:
         """The next point after each age of the Poisson process whose rate is the law's hazard."""
-        if id(law) not in self._hazards:
-            self._hazards[id(law)] = self._tabulate(law)
-        grid, hazard = self._hazards[id(law)]
+        grid, hazard = self._table(law)
         target = np.interp(ages, grid, hazard) + self.rng.standard_exponential(len(ages))
         return np.maximum(np.interp(target, hazard, grid, right=np.inf), np.nextafter(ages, np.inf))
+
+    def _table(self, law: Law) -> tuple[Floats, Floats]:
+        if id(law) not in self._hazards:
+            self._hazards[id(law)] = self._tabulate(law)
+        return self._hazards[id(law)]
 
     def _tabulate(self, law: Law) -> tuple[Floats, Floats]:
         even, early = np.linspace(0, 1, _GRID_POINTS), np.geomspace(1e-12, 1, _GRID_POINTS)

@@ -1,0 +1,154 @@
+"""Simulation of a rare top: only of the runs in which enough events are short-lived to cause it.
+
+An event is short-lived if it would fail within the mission at its clock's highest speed. Static
+logic over that says where the top is possible. A BDD gives the exact probability of those runs and
+draws them, so the hits are still binomial, and their confidence interval still holds.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from faultnet.analysis.references.bdd.construction import level_chances
+from faultnet.analysis.references.bdd.formula import Op, formula_of
+from faultnet.analysis.references.bdd.modules import modules_of
+from faultnet.analysis.references.bdd.solver import SolvedModule, Solver
+from faultnet.analysis.references.simulation.logic import Row
+from faultnet.model.diagnostics import LimitError
+from faultnet.model.elements import (
+    NEGATING_KINDS,
+    BasicEvent,
+    Dependency,
+    DependencyKind,
+    Element,
+    Gate,
+    GateKind,
+    Restriction,
+)
+from faultnet.model.graph import FailureModel
+from faultnet.model.laws import Fixed, Floats
+from faultnet.model.loops import unroll_loops
+from faultnet.model.spares import spare_modules
+
+_MAX_NODES = 2**20
+
+
+class PossibleRuns:
+    """Raises LimitError for a model whose top need not come from failures, or is too large."""
+
+    def __init__(self, model: FailureModel, time: float) -> None:
+        if not all(map(_only_fails, model.elements.values())):
+            raise LimitError("no static logic says where the top is possible")
+        logic, short_lived = _possibilities(model, time)
+        self._formula = formula = formula_of(logic, time, [model.top, *short_lived.values()])
+        self._terms = {event: formula.terms[name][0] for event, name in short_lived.items()}
+        self._top = formula.terms[model.top][0]
+        solver = Solver(formula, _MAX_NODES, every_gate=False)
+        self._modules = list(map(solver.solve_module, list(modules_of(formula, self._top))))
+        self._chances = solver.chances
+        self.probability = float(self._chances[self._top][1])
+
+    def shares(self, runs: int, rng: np.random.Generator) -> dict[str, Floats]:
+        """For each event and run, the share of its kind that fail younger; inf if long-lived."""
+        values: dict[int, Row] = {self._top: np.ones(runs, bool)}
+        for solved in reversed(self._modules):
+            draw = self._draw_operands if solved.diagram is None else self._draw_path
+            values.update(draw(solved, values.pop(solved.module.root), rng))
+        shares = {}
+        for event, term in self._terms.items():
+            chance = self._chances[term][1]
+            is_short = values[term] if term in values else rng.random(runs) < chance
+            shares[event] = np.where(is_short, chance * (1 - rng.random(runs)), np.inf)
+        return shares
+
+    def _draw_operands(
+        self, solved: SolvedModule, wanted: Row, rng: np.random.Generator
+    ) -> dict[int, Row]:
+        """Of a lone AND or OR. One operand settles it, those before do not, and the rest may."""
+        operands = list(dict.fromkeys(self._formula.operands[solved.module.root]))
+        settles = self._formula.ops[solved.module.root] is Op.OR
+        chances = np.array([self._chances[operand] for operand in operands]).reshape(-1, 2)
+        still_open = np.cumprod(np.append(1.0, chances[:, int(not settles)]))[:-1]
+        by_then = np.cumsum(still_open * chances[:, int(settles)])
+        first = np.searchsorted(by_then, (1 - rng.random(len(wanted))) * by_then.max(initial=0))
+        values = {}
+        for place, operand in enumerate(operands):
+            free = rng.random(len(wanted)) < chances[place, int(settles)]
+            settling = (wanted == settles) & ((first == place) | ((first < place) & free))
+            values[operand] = settling == settles
+        return values
+
+    def _draw_path(
+        self, solved: SolvedModule, wanted: Row, rng: np.random.Generator
+    ) -> dict[int, Row]:
+        diagram = solved.diagram
+        assert diagram is not None
+        chances = level_chances(solved.levels, self._chances, {})
+        below, side = diagram.node_chances(chances), wanted.astype(np.intp)
+        node = np.full(len(wanted), diagram.roots[-1])
+        values = {}
+        for variable, level in solved.levels.items():
+            is_tested = diagram.level[node] == level
+            low = np.where(is_tested, diagram.low[node], node)
+            high = np.where(is_tested, diagram.high[node], node)
+            false, true = (
+                chances[level, 0] * below[low, side],
+                chances[level, 1] * below[high, side],
+            )
+            values[variable] = rng.random(len(wanted)) * (false + true) < true
+            node = np.where(values[variable], high, low)
+        return values
+
+
+def _only_fails(element: Element) -> bool:
+    if isinstance(element, BasicEvent):
+        return element.law is not None and element.law.is_lifetime and element.dormancy <= 1
+    if isinstance(element, Gate):
+        return element.kind not in NEGATING_KINDS
+    return isinstance(element, Dependency | Restriction)
+
+
+def _possibilities(model: FailureModel, time: float) -> tuple[FailureModel, dict[str, str]]:
+    """Logic in which each element holds if it may ever do so, and each event's own leaf in it."""
+    logic, users = model.copy(), spare_modules(model).users
+    triggers: dict[str, list[str]] = {}
+    factors: dict[str, list[float]] = {}
+    for dependency in model.all_of(Dependency):
+        for name in dict.fromkeys(dependency.dependents):
+            if dependency.kind is DependencyKind.PDEP_PERSISTENT:
+                factors.setdefault(name, []).append(max(dependency.factor, 1.0))
+            else:
+                triggers.setdefault(name, []).append(dependency.trigger)
+
+    def add(element: Element) -> str:
+        return logic.add(replace(element, name=logic.unused_name(element.name)))
+
+    def is_unavailable(unit: str, gate: Gate) -> str:
+        """Another gate holds a spare only once its primary has failed, and a primary always."""
+        rivals = [other.inputs[0] for other in users[unit] if other is not gate]
+        if unit in rivals:
+            return add(Gate(unit, GateKind.AND, ()))
+        return add(Gate(unit, GateKind.OR, (unit, *rivals)))
+
+    short_lived = {}
+    for name, element in model.elements.items():
+        if isinstance(element, BasicEvent) and element.law:
+            chance = element.law.probability(time * math.prod(factors.get(name, ())))
+            own = short_lived[name] = add(BasicEvent(name, Fixed(chance)))
+        elif not isinstance(element, Gate):
+            continue
+        elif element.kind is GateKind.SPARE:
+            spares = [is_unavailable(unit, element) for unit in element.inputs[1:]]
+            own = add(Gate(name, GateKind.AND, (element.inputs[0], *spares)))
+        elif element.kind is GateKind.POR:
+            own = element.inputs[0]
+        elif element.kind in (GateKind.PAND, GateKind.SAND):
+            own = add(replace(element, kind=GateKind.AND))
+        else:
+            own = add(element)
+        logic.put(Gate(name, GateKind.OR, (own, *triggers.get(name, ()))))
+    unroll_loops(logic)
+    return logic, short_lived
