@@ -27,7 +27,7 @@ SMALL_FILES = tuple(
 )
 _BASELINE = "import numpy, lxml.etree"
 _NETS = {
-    "nodes": "10,000 gates",
+    "nodes": "10,000 nodes",
     "intervals": "Fuel system, 40 intervals",
     "dense": "A million distinct numbers",
 }

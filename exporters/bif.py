@@ -55,8 +55,14 @@ def _probability(node: Node, network: Network, rows: RowWriter) -> Iterator[str]
     # The first parent varies fastest, as in bnlearn's files, in case a reader ignores the labels.
     last = len(node.parents)
     table = node.table.transpose(*reversed(range(last)), last)
-    cases = product(*[network.nodes[parent].states for parent in reversed(node.parents)])
+    cases = _cases(*[network.nodes[parent].states for parent in node.parents])
     for batch in rows.batches(table):
         pairs = zip(batch, cases, strict=False)
-        yield "".join([f"  ({', '.join(case[::-1])}) {row};\n" for row, case in pairs])
+        yield "".join([f"  ({case}) {row};\n" for row, case in pairs])
     yield "}\n"
+
+
+def _cases(first: tuple[str, ...], *others: tuple[str, ...]) -> Iterator[str]:
+    for states in product(*reversed(others)):
+        rest = ", ".join(("", *reversed(states)))
+        yield from [state + rest for state in first]

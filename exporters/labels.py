@@ -45,6 +45,8 @@ def label_of(node: Node, network: Network) -> str:
 
 def properties(node: Node, network: Network, syntax: re.Pattern[str]) -> dict[str, str]:
     """What BIF and XMLBIF record about a node in words."""
+    if node.element == node.name and not node.description and network.kind != "unrolled":
+        return {"label": node.name}
     texts = {} if node.helper else {"label": inert(label_of(node, network), syntax)}
     if node.description:
         texts["description"] = inert(node.description, syntax)

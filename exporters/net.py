@@ -63,8 +63,11 @@ def _states(states: tuple[str, ...]) -> str:
 
 
 def potential(name: str, parents: Sequence[str], table: Floats, rows: RowWriter) -> Iterator[str]:
-    family = f"{name} | {' '.join(parents)}" if parents else name
-    yield f"potential ({family})\n{{\n  data = {'(' * table.ndim}"
+    if not parents:
+        [[row]] = rows.batches(table)
+        yield f"potential ({name})\n{{\n  data = ({row});\n}}\n"
+        return
+    yield f"potential ({name} | {' '.join(parents)})\n{{\n  data = {'(' * table.ndim}"
     start = 0
     for batch in rows.batches(table):
         pieces = batch * 2

@@ -22,10 +22,13 @@ class RowWriter(dict[bytes, str]):
     def __init__(self, separator: str = " ") -> None:
         self._separator = separator
         self._remembered = 0
+        self._tables: dict[tuple[bytes, int], list[str]] = {}
+        """Small ones, as the gates of a tree have but a few between them."""
 
     def __missing__(self, row: bytes) -> str:
         if self._remembered > _REMEMBERED_BYTES:
             self.clear()
+            self._tables.clear()
             self._remembered = 0
         self._remembered += len(row)
         # A plain 0 also stands for -0.0, which JavaBayes cannot read.
@@ -35,17 +38,24 @@ class RowWriter(dict[bytes, str]):
 
     def batches(self, table: Floats) -> Iterable[list[str]]:
         """The rows along the last axis, with the first axis slowest, some thousands at a time."""
-        if table.size > _SMALL_ENTRIES:
-            return self._large(table)
+        return self._large(table) if table.size > _SMALL_ENTRIES else (self._small(table),)
+
+    def joined(self, table: Floats, between_rows: str) -> Iterable[str]:
+        """The whole table in pieces."""
+        if table.size <= _SMALL_ENTRIES:
+            return (between_rows.join(self._small(table)),)
+        batches = enumerate(self._large(table))
+        return ((between_rows if n else "") + between_rows.join(rows) for n, rows in batches)
+
+    def _small(self, table: Floats) -> list[str]:
         data, step = np.asarray(table, np.float64).tobytes(), 8 * table.shape[-1]
         if len(data) == step:
-            return ([self[data]],)
-        return ([self[data[start : start + step]] for start in range(0, len(data), step)],)
-
-    def joined(self, table: Floats, between_rows: str) -> Iterator[str]:
-        """The whole table in pieces."""
-        for number, rows in enumerate(self.batches(table)):
-            yield (between_rows if number else "") + between_rows.join(rows)
+            return [self[data]]
+        if (rows := self._tables.get((data, step))) is None:
+            rows = [self[data[start : start + step]] for start in range(0, len(data), step)]
+            self._tables[data, step] = rows
+            self._remembered += len(data)
+        return rows
 
     def _large(self, table: Floats) -> Iterator[list[str]]:
         width = table.shape[-1]

@@ -15,6 +15,7 @@ from faultnet.model.slices import two_slices
 
 # pgmpy wants exactly one in a property.
 _SYNTAX = re.compile("=")
+_NEXT_GIVEN = "</GIVEN>\n  <GIVEN>"
 
 
 def write(network: Network) -> Iterator[str]:
@@ -26,7 +27,7 @@ def write(network: Network) -> Iterator[str]:
         yield _variable(node, flat)
     rows = RowWriter()
     for node in flat.nodes.values():
-        given = "".join([f"  <GIVEN>{parent}</GIVEN>\n" for parent in node.parents])
+        given = f"  <GIVEN>{_NEXT_GIVEN.join(node.parents)}</GIVEN>\n" if node.parents else ""
         yield f"<DEFINITION>\n  <FOR>{node.name}</FOR>\n{given}  <TABLE>"
         yield from rows.joined(node.table, "\n    ")
         yield "</TABLE>\n</DEFINITION>\n"

@@ -16,8 +16,8 @@ import faultnet
 from faultnet.model.network import Node
 
 _EXTENSIONS = {"BIF": ".bif", "XMLBIF": ".bifxml", "NET": ".net", "XDSL": ".xdsl"}
-_REPEATS = 3
-_GATES = 10_000
+_REPEATS = 5
+_GATES = 5000
 
 
 def many_nodes(folder: str) -> faultnet.Network:
@@ -68,5 +68,6 @@ with TemporaryDirectory() as folder:
         path = Path(folder, "ours" + extension)
         ours = partial(faultnet.save, network, path)
         theirs = partial(pyagrum.saveBN, net, str(path.with_stem("theirs")))
-        times = [min(cpu_seconds(write) for _ in range(_REPEATS)) for write in (ours, theirs)]
+        turns = [(cpu_seconds(ours), cpu_seconds(theirs)) for _ in range(_REPEATS)]
+        times = map(min, zip(*turns, strict=True))
         report(**{name: [*times, path.stat().st_size, most_bytes_held(ours)]})
