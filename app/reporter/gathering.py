@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 from faultnet import api
@@ -10,7 +11,7 @@ from faultnet.analysis.answer import TopSolver
 from faultnet.analysis.cut_sets import cut_sets_of
 from faultnet.analysis.importance import importance_of
 from faultnet.analysis.references import BDD, solve_reference
-from faultnet.analyzer import DiagnosisOptions, check_options, analyze, wants_diagnosis
+from faultnet.analyzer import DiagnosisOptions, analyze, check_options, wants_diagnosis
 from faultnet.exporters.report import Missing, Report
 from faultnet.importers.pandora import spell
 from faultnet.model.answers import CurvePoint, Progress
@@ -21,6 +22,7 @@ from faultnet.model.estimate import Estimate
 from faultnet.model.graph import FailureModel
 from faultnet.model.influence import bearing_on
 from faultnet.model.laws import Fixed
+from faultnet.model.network import Network
 from faultnet.model.options import mission_time
 from faultnet.model.results import CheckResult
 from faultnet.reporter.record import evidence_files, flags_of
@@ -74,7 +76,7 @@ def gather(
     check: CheckResult | Missing = Missing("there is no network")
     if network:
         log.extend(network.warnings)
-        check = _attempt(lambda: api.check(whole, network))
+        check = _attempt(lambda: _check(whole, network))
     probabilities = check.references if check else _references(model, time)
     log.extend(check.notices if check else ())
     limits = {"at": at, "max_order": max_order, "max_cut_sets": max_cut_sets}
@@ -149,6 +151,12 @@ def _diagnosis(
     log.extend(analysis.warnings)
     assert analysis.diagnosis is not None
     return analysis.diagnosis
+
+
+def _check(model: FailureModel, network: Network) -> CheckResult:
+    """Its notices point into a file that was temporary."""
+    result = api.check(model, network)
+    return replace(result, notices=tuple(replace(n, position=None) for n in result.notices))
 
 
 def _references(model: FailureModel, time: float) -> dict[str, Estimate]:

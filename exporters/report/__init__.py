@@ -33,7 +33,6 @@ def write(report: Report) -> Iterator[str]:
         tree=TreeDrawing(model, strips=2 if belief else 1),
         probabilities=report.probabilities,
         posteriors={posterior.name: posterior for posterior in belief.posteriors} if belief else {},
-        posterior_error=belief.error if belief else 0.0,
         listed=listed,
         anchors={element.name: number for number, element in enumerate(listed, 1)},
         script=script,

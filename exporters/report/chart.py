@@ -69,7 +69,7 @@ class Chart:
 
 def points_of(diagnosis: Diagnosis) -> list[CurvePoint]:
     """The top probability under the evidence."""
-    return [CurvePoint(b.time, b.probability, b.error) for b in diagnosis.history]
+    return [CurvePoint(b.time, b.probability, b.top_error) for b in diagnosis.history]
 
 
 def _round_step(extent: float) -> float:

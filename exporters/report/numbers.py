@@ -7,7 +7,7 @@ import sys
 from decimal import MIN_EMIN, ROUND_UP, Context, Decimal
 
 _UNKNOWN = "\N{EN DASH}"
-_MOST_DIGITS = 7
+_EXACT_DIGITS, _MOST_DIGITS = 7, 15
 _NEGLIGIBLE = 1e-4
 """A relative error that three digits do not show."""
 
@@ -41,7 +41,7 @@ def margin(error: float) -> str:
 def measured(value: float, error: float) -> str:
     """With the digits that the error leaves, and one more."""
     if not (error and value) or math.isinf(error):
-        return figure(value, _MOST_DIGITS)
+        return figure(value, _EXACT_DIGITS)
     digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
     return figure(value, max(2, min(digits, _MOST_DIGITS)))
 

@@ -165,6 +165,15 @@ def test_a_wrong_answer_is_caught_though_the_net_is_right(cli, pair, monkeypatch
     assert "answer differs from the reference" in text(page, "check")
 
 
+def test_a_rough_reference_is_not_passed_off_as_a_confirmation(cli, pair, monkeypatch):
+    check = gathering.api.check
+    monkeypatch.setattr(
+        gathering.api, "check", lambda *both: replace(check(*both), reference_error=0.05)
+    )
+    assert cli("report", pair).code == 0
+    assert "only to \N{PLUS-MINUS SIGN} 0.050" in text(page_of("pair.html"), "verdict")
+
+
 @pytest.mark.parametrize(("limit", "code", "word"), [(0.2, 0, "met"), (0.1, 1, "exceeded")])
 def test_a_limit_is_shown(cli, pair, limit, code, word):
     assert cli("report", pair, "--max-probability", limit).code == code

@@ -20,6 +20,7 @@ from support import EXAMPLES, model_of, read_files
         (numbers.figure(math.nan), "\N{EN DASH}"),
         (numbers.margin(1.21e-5), "1.3e-5"),
         (numbers.measured(0.123456789, 2e-3), "0.1235"),
+        (numbers.measured(3.0616426274e-3, 3e-11), "3.061642627e-3"),
         (numbers.bounded(0.0, 7.6e-6), "0 \N{PLUS-MINUS SIGN} 7.6e-6"),
         (numbers.estimated(0.0, 7.6e-6), "<7.6e-6"),
         (numbers.estimated(0.1234, 0.002), "\N{ALMOST EQUAL TO}0.12"),
