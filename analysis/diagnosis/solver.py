@@ -73,7 +73,10 @@ class Solver:
         if inquiry.method == "auto" and case.model.is_static:
             from faultnet.analysis.diagnosis.diagrams import suits_diagrams
 
-            if suits_diagrams(case.model, evidence, case.times):
+            times = evidence.times.union(case.times)
+            if suits_diagrams(case.model, evidence) and (
+                len(times) == 1 or self._has_histories(evidence)
+            ):
                 yield self._diagrams
         if inquiry.method != "exact" and not inquiry.has_intervals:
             yield self._particles

@@ -12,7 +12,9 @@ import faultnet
 from faultnet.analysis.diagnosis import diagrams, junction_tree
 from faultnet.model.elements import BasicEvent, Gate, GateKind
 from faultnet.model.laws import Fixed
+from random_trees import random_tree
 from support import CORPUS, EXAMPLES, model_of, needs_corpus, read_text
+from whole_chain import WholeChain, random_observations
 
 TWO_WAYS = """
 top: Top
@@ -185,6 +187,26 @@ def test_against_enumeration(seed, method, request, monkeypatch):
     weight, best = max(states, key=lambda pair: pair[0])
     assert found.explanation.probability == pytest.approx(weight / total)
     assert set(found.explanation.states) == {n for n in best if n[0] == "E" and best[n]}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_diagrams_over_several_times(seed, no_junction_trees):
+    model = random_tree(seed, {"shared_events", "fixed", "erlang"}, events=4)
+    whole = WholeChain(model)
+    seen = random_observations(seed, whole.names)
+    keywords = {"time": 1, "at": [0, 0.6], "smooth": True, "observe": list(map(str, seen))}
+    if (likelihood := whole.weights(seen, 1).sum()) == 0:
+        with pytest.raises(faultnet.InputError, match="impossible"):
+            diagnose(model, **keywords)
+        return
+    found = diagnose(model, **keywords)
+    assert found.method.startswith("BDD")
+    assert found.log_likelihood == pytest.approx(math.log(likelihood))
+    for belief in (found.belief, *found.history):
+        expected = whole.failed(seen, belief.time)
+        for each in belief.posteriors:
+            assert each.suspicion == pytest.approx(expected[each.name], abs=each.error + 1e-12)
+            assert each.error <= (0 if each.is_cause or each.name == model.top else 0.05)
 
 
 def test_diagrams_take_evidence_that_no_sample_would_meet(no_junction_trees):
