@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import json
 import os
@@ -19,12 +20,14 @@ def serve() -> None:
     # A library's own C code may print, and that must not pass for a reply.
     replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
+    gc.set_threshold(100_000)  # Seldom within a model, as in `main`; always between two.
     for line in sys.stdin.buffer:
         folder, arguments = json.loads(line)
         with chdir(folder):
             reply = _translate(arguments)
         replies.write(json.dumps(reply).encode() + b"\n")
         replies.flush()
+        gc.collect()
 
 
 def _translate(arguments: list[str]) -> tuple[int, dict[str, Any]]:

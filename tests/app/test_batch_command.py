@@ -158,7 +158,11 @@ def test_the_same_batch_runs_on_a_dask_cluster(cli, tmp_path):
     write(tmp_path, "in/crash.dft", "in/good.dft")
     write(tmp_path, "in/bad.dft", text="toplevel T;")
     with distributed.LocalCluster(
-        n_workers=1, host="127.0.0.1", protocol="tcp://", processes=False, dashboard_address=None
+        n_workers=1,
+        host="127.0.0.1",
+        protocol="tcp://",
+        processes=False,
+        dashboard_address="127.0.0.1:0",
     ) as cluster:
         where = ["--scheduler", cluster.scheduler_address]
         run = cli("batch", "in", "--to", "xdsl", "-o", "out", "--time", 2, "--json", *where)
