@@ -60,27 +60,23 @@ class Solver:
         raise LimitError(f"the diagnosis is out of reach: {'; '.join(reasons)}", hint=hint)
 
     def _engines(self, evidence: Evidence) -> Iterator[Engine]:
-        inquiry, case = self._inquiry, self._case
-        is_continuous = inquiry.net is None
+        inquiry, model = self._inquiry, self._case.model
+        is_one_time = len(self._case.evidence.times.union(self._case.times)) == 1
         if inquiry.method == "boyen-koller":
             yield self._boyen_koller
             return
         if inquiry.method != "particles":
             yield self._exact
-            is_one_time = len(case.evidence.times.union(case.times)) == 1
-            if is_continuous and is_one_time and not case.model.is_static:
+            if inquiry.net is None and is_one_time and not model.is_static:
                 yield self._exact_at_one_time
-        if inquiry.method == "auto" and case.model.is_static:
+        if inquiry.method == "auto" and (is_one_time or self._has_histories(evidence)):
             from faultnet.analysis.diagnosis.diagrams import suits_diagrams
 
-            times = evidence.times.union(case.times)
-            if suits_diagrams(case.model, evidence) and (
-                len(times) == 1 or self._has_histories(evidence)
-            ):
+            if suits_diagrams(model, evidence):
                 yield self._diagrams
         if inquiry.method != "exact" and not inquiry.has_intervals:
             yield self._particles
-            if is_continuous:
+            if inquiry.net is None:
                 yield self._simulation
 
     def _remembered(self, key: str, build: Callable[[], System]) -> System:

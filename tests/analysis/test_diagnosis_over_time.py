@@ -10,6 +10,7 @@ from scipy.linalg import expm
 
 import faultnet
 from faultnet.analysis.diagnosis import chains, continuous, solver
+from faultnet.model.diagnosis import Observation
 from faultnet.model.slices import slice_name
 from random_trees import DYNAMIC, REPAIR, describe, random_tree
 from support import EXAMPLES, read_text
@@ -65,10 +66,14 @@ def test_a_repaired_event_in_closed_form():
     assert (smoothed.kind, smoothed.probability) == ("smoothed", pytest.approx(bridge))
 
 
-def test_survival_so_far_ages_a_weibull_event():
-    model = yaml("gates: {Top: A + A}\nevents: {A: {weibull: {scale: 10, shape: 2}}}")
-    found = faultnet.analyze(model, time=12, observe="Top=ok@8").probability
-    assert found == pytest.approx(1 - math.exp(0.8**2 - 1.2**2))
+@pytest.mark.parametrize("step", [None, 0.5])
+def test_survival_so_far_ages_a_weibull_event(step):
+    model = yaml(
+        "gates: {Top: A . B}\n"
+        "events: {A: {weibull: {scale: 10, shape: 2}}, B: {rate: 1, repair_rate: 1}}"
+    )
+    found = faultnet.analyze(model, time=12, step=step, observe=["A=ok@8", "B=failed"])
+    assert found.probability == pytest.approx(1 - math.exp(0.8**2 - 1.2**2))
 
 
 def test_a_span_says_more_than_its_ends():
@@ -82,6 +87,68 @@ def test_a_failure_seen_as_it_happens_blames_each_cause_by_its_rate():
     found = faultnet.analyze(model, time=2, observe=["Top=ok@0..2", "Top=failed@2"]).diagnosis
     assert suspicions(found.belief) == pytest.approx({"A": 0.25, "B": 0.75, "Top": 1})
     assert found.log_likelihood == pytest.approx(math.log(4) - 8)
+
+
+def test_an_ageing_cause_is_blamed_by_its_hazard_at_that_moment():
+    model = yaml("gates: {Top: A + B}\nevents: {A: {weibull: {scale: 1, shape: 2}}, B: {rate: 1}}")
+    found = faultnet.analyze(model, time=2, observe=["Top=ok@0..2", "Top=failed@2"]).diagnosis
+    assert suspicions(found.belief)["A"] == pytest.approx(4 / 5, abs=1e-6)
+
+
+def test_a_law_with_no_history_is_observed_only_at_the_time_in_question():
+    model = yaml("""
+gates: {Top: A . B}
+events: {A: {function: "periodic_test(0.1, 10, 10, t)"}, B: {probability: 0.5}}
+""")
+    found = faultnet.analyze(model, time=25, observe=["A=ok:1,failed:2", "B=failed@3"])
+    down = 1 - math.exp(-0.1 * 5)
+    assert found.probability == pytest.approx(2 * down / (1 + down))
+    with pytest.raises(faultnet.InputError, match="does not say how its states at 15 and at 25"):
+        faultnet.analyze(model, time=25, observe="A=failed@15")
+
+
+@pytest.mark.parametrize(
+    ("fineness", "sizes"), [("step", [1 / 100, 1 / 400]), ("intervals", [4, 16])]
+)
+def test_discretised_nets_converge_to_continuous_time(fineness, sizes):
+    model = yaml("""
+gates: {Top: A < Pair + C, Pair: {type: spare, inputs: [P, S]}}
+events: {A: {rate: 2}, P: {rate: 1}, S: {rate: 3, dormancy: 0.2}, C: {rate: 0.5}}
+""")
+    seen = [Observation("Top", "ok", 0.25), Observation("Pair", "failed", 0.75)]
+    expected = WholeChain(model).failed(seen, 0.5)
+    gaps = []
+    for size in sizes:
+        keywords = {"time": 1, "at": 0.5, "smooth": True, fineness: size}
+        (belief,) = faultnet.analyze(model, observe=map(str, seen), **keywords).diagnosis.history
+        gaps.append(max(abs(each.suspicion - expected[each.name]) for each in belief.posteriors))
+        assert belief.error == pytest.approx(gaps[-1])
+    assert gaps[1] < min(gaps[0] / 3, 3e-3)
+
+
+def test_a_span_in_a_two_slice_net_holds_in_every_slice():
+    model = yaml("gates: {Top: A + A}\nevents: {A: {rate: 1, repair_rate: 3}}")
+    found = faultnet.analyze(model, time=2, step=0.01, observe="Top=ok@0..2").diagnosis
+    assert found.log_likelihood == pytest.approx(-2)
+
+
+def test_evidence_that_underflows_in_a_chain_is_a_limit_and_not_impossible():
+    def cold_spares(rate):
+        events = ", ".join(f"{name}: {{rate: {rate}, dormancy: 0}}" for name in "ABCD")
+        return yaml(f"gates: {{Top: {{type: spare, inputs: [A, B, C, D]}}}}\nevents: {{{events}}}")
+
+    found = faultnet.analyze(cold_spares(1e-20), time=1, observe="Top=failed").diagnosis
+    assert found.log_likelihood == pytest.approx(math.log(1e-80 / 24))  # Erlang's law.
+    with pytest.raises(faultnet.LimitError, match="possible, but too improbable"):
+        faultnet.analyze(cold_spares(1e-100), time=1, observe="Top=failed")
+
+
+def test_an_exact_net_stands_in_for_the_chains_at_one_time(monkeypatch):
+    exact = cardiac(observe="System=failed", at=1000)
+    monkeypatch.setattr(continuous, "MAX_STATES", 2)
+    found = cardiac(observe="System=failed", at=1000)
+    assert found.method.startswith("exact junction tree")
+    assert_close(found, exact, 1e-10)
 
 
 def random_case(seed):
