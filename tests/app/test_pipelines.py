@@ -90,6 +90,13 @@ def test_an_answer_with_an_error_decides_only_from_one_side(answers, standing):
     assert standing_of([Estimate(p, "", error) for p, error in answers], 0.1) == standing
 
 
+def test_an_undecided_limit_is_no_pass(cli, monkeypatch):
+    rough = {"T": Estimate(0.04, "simulation", 0.01)}
+    monkeypatch.setattr("faultnet.cli.check.top_estimates", lambda model, time: rough)
+    run = cli("check", saved(PAIR), "--max-probability", 0.045)
+    assert (run.code, "undecided: T has 0.04 +/- 1.0e-02" in run.out) == (3, True)
+
+
 def test_every_top_is_held_to_the_limit(cli):
     tops = "--top", "Release", "--top", "NoSpray"
     run = cli("check", EXAMPLES / "tank_leak.xml", *tops, "--max-probability", 0.01, "--json")

@@ -74,6 +74,13 @@ def test_a_net_that_lacks_a_top_is_refused(cli):
         faultnet.check(faultnet.load(LEAK, all_tops=True), network)
 
 
+def test_each_top_is_solved_exactly_where_the_whole_net_is_too_large(monkeypatch):
+    monkeypatch.setattr("faultnet.analysis.inference.MAX_ENTRIES_FOR_ALL", 1)
+    result = faultnet.check(faultnet.load(LEAK, top=["NoSpray", "Release"]))
+    assert result.verdict == "agrees"
+    assert result.tops[1].probability == pytest.approx(RELEASE, rel=1e-9)
+
+
 def test_keep_top_keeps_every_top():
     result = faultnet.check(faultnet.load(LEAK, all_tops=True), keep="top")
     assert [top.probability for top in result.tops] == pytest.approx([1 - RELEASE, RELEASE])
