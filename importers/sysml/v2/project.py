@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib.resources import files
+from pathlib import Path
 from typing import NamedTuple
 
 from faultnet.importers.request import Request
@@ -42,7 +42,7 @@ def _parse_all(sources: Iterable[Source], log: Log) -> list[Declaration]:
 class Project:
     def __init__(self, sources: Sequence[Source], request: Request, model: FailureModel) -> None:
         self.request, self.model, self.log = request, model, model.log
-        folder = files("faultnet.importers.sysml.v2")
+        folder = Path(__file__).parent
         libraries = ("FailureLogic.sysml", "standard.sysml")
         built_in = (Source(name, folder.joinpath(name).read_bytes()) for name in libraries)
         self.names = Names(_parse_all(sources, self.log), _parse_all(built_in, self.log))
