@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 
 from faultnet.exporters.galileo.instants import Instants, compared_pairs
 from faultnet.exporters.galileo.storm import sleepers
 from faultnet.exporters.rewriting.draft import Draft, Remark
+from faultnet.exporters.rewriting.forcing import forcing_dependencies
 from faultnet.model.elements import (
     ORDER_KINDS,
     BasicEvent,
@@ -31,7 +32,7 @@ def storm_caveats(draft: Draft) -> Caveats:
     for name, what in _unread(draft):
         yield name, (f"Storm does not solve a file with {what}", _HINT)
     if not draft.model.has_repair:
-        for name, why in _misread(draft):
+        for name, why in chain(_misread(draft), _misread_sharing(draft)):
             yield name, (f"Storm's answer may differ, as {why}", _HINT)
 
 
@@ -75,6 +76,15 @@ def _misread(draft: Draft) -> Iterator[tuple[str, str]]:
         is_outside = name not in modules.unit_of and not is_spare_gate(element)
         if isinstance(element, Gate) and is_outside and not hidden.isdisjoint(element.inputs):
             yield name, "it keeps a spare awake that also feeds an ordinary gate"
+
+
+def _misread_sharing(draft: Draft) -> Iterator[tuple[str, str]]:
+    modules, instants = spare_modules(draft.model), Instants(draft.model)
+    rivals = (gate for gates in modules.users.values() if len(gates) > 1 for gate in gates)
+    contested = set(below(draft.model, (gate.name for gate in rivals)))
+    for cause in forcing_dependencies(draft):
+        if len(contested.intersection(cause.dependents)) > 1:
+            yield cause.name, "its symmetry reduction can be unsound where spares are shared"
     for unit, gates in modules.users.items():
         for one, other in combinations((g.inputs[: g.inputs.index(unit)] for g in gates), 2):
             if any(instants.coincide(first, second) for first in one for second in other):

@@ -226,6 +226,11 @@ def test_storm_gives_our_number_after_a_rewrite(case, tmp_path):
         ("T or B; M mutex A B; A prob=.5; B prob=.5;", "'M': Storm's answer may differ"),
         ("T or B; S seq A B; A lambda=1; B lambda=1 phases=2;", "'B': Storm's answer may differ"),
         ("T or A; S seq T A; A lambda=1;", "'S': Storm's answer may differ"),
+        (
+            "T and G H; G wsp A C; H wsp B C; D fdep X A C;"
+            "A lambda=1; B lambda=1; C lambda=1; X lambda=1;",
+            "'D': Storm's answer may differ, as its symmetry reduction",
+        ),
         ("T lambda=1 repair=2;", "'T': Storm does not solve a file with repair"),
         ("T rate=1 shape=2;", "'T': Storm does not solve a file with a Weibull"),
         ("T or A; D rdep=.5 B A; A lambda=1; B lambda=1;", "'D': Storm does not solve"),
