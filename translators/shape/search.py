@@ -31,7 +31,7 @@ _MOST_DRAFTS = 8  # Luck with our own ties does not carry over to the user's too
 # The excess from which pyAgrum is worth importing, to judge the drafts itself.
 _HARD = 2**23
 _HARD_IF_BINARY = 2**17
-_HARD_IF_CLOSE = 2**14
+_HARD_IF_CLOSE = 2**11
 _CLOSE = 4
 """Our estimate cannot tell the better of two trees that are within this factor."""
 
