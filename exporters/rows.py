@@ -12,8 +12,9 @@ from faultnet.model.laws import Floats
 _BATCH_ENTRIES = 1 << 15
 _REMEMBERED_BYTES = 1 << 22
 _SMALL_ENTRIES = 1 << 8
-_DENSE_ENTRIES = 1 << 12
-"""From this many numbers in the new rows of a batch, orjson is worth importing."""
+_DENSE_SHARE = 1 / 8
+_DENSE_ENTRIES = 1 << 15
+"""From this many numbers in dense batches, orjson is worth importing."""
 
 
 class RowWriter(dict[bytes, str]):
@@ -22,6 +23,7 @@ class RowWriter(dict[bytes, str]):
     def __init__(self, separator: str = " ") -> None:
         self._separator = separator
         self._remembered = 0
+        self._dense_entries = 0
         self._tables: dict[tuple[bytes, int], list[str]] = {}
         """Small ones, as the gates of a tree have but a few between them."""
 
@@ -64,8 +66,10 @@ class RowWriter(dict[bytes, str]):
             entries = np.asarray(table.flat[start : start + batch], dtype=np.float64)
             rows = entries.view(f"V{8 * width}").tolist()
             # Zeros cost little either way, and an interval table is mostly zeros.
-            share_new = len(set(rows).difference(self)) / len(rows)
-            if share_new * np.count_nonzero(entries) >= _DENSE_ENTRIES:
+            new = len(set(rows).difference(self)) / len(rows) * np.count_nonzero(entries)
+            is_dense = bool(new >= _DENSE_SHARE * entries.size)
+            self._dense_entries += is_dense * entries.size
+            if is_dense and self._dense_entries >= _DENSE_ENTRIES:
                 yield self._dense(entries.reshape(-1, width))
             else:
                 yield list(map(self.__getitem__, rows))
