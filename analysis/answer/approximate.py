@@ -48,7 +48,7 @@ def approximated(
     model: FailureModel, times: Sequence[float], progress: Progress
 ) -> list[Distribution]:
     """By nets where they are good enough; else by the better of them and simulation."""
-    found = {time: _by_any_net(model, time, progress) for time in times}
+    found = {time: by_any_net(model, time, progress) for time in times}
     rough = [t for t, net in found.items() if net is None or net.relative_error > _ROUGH]
     if rough:
         try:
@@ -88,7 +88,7 @@ def _possible_runs(model: FailureModel, time: float) -> PossibleRuns | None:
     return None
 
 
-def _by_any_net(model: FailureModel, time: float, progress: Progress) -> Distribution | None:
+def by_any_net(model: FailureModel, time: float, progress: Progress) -> Distribution | None:
     kinds: list[NetKind] = [] if model.has_state else ["interval"]
     if len(model.all_of(BasicEvent)) + len(model.all_of(Component)) <= _MOST_STEPPED:
         kinds.append("2tbn")

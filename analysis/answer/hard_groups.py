@@ -11,6 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from faultnet.analysis.answer.dynamic import with_joint_top
+from faultnet.analysis.answer.limits import Distribution
 from faultnet.analysis.answer.top import Approximation, top_estimates
 from faultnet.analysis.references.markov import METHOD
 from faultnet.analysis.references.markov.groups import Question, SolvedGroups
@@ -26,6 +27,7 @@ _AIM = 1e-6
 """The error, relative to the top, at which truncated chains stop growing."""
 _GOOD_ENOUGH = 1e-4
 _ROUGH = 1e-2
+_CHEAP_STATES = 10_000
 _MAX_OUTCOMES = 64
 """The most joint states of a group's outputs that are approximated one by one."""
 
@@ -59,9 +61,10 @@ class HardGroups:
         if not self._approximate(chainless):
             return self._as_a_whole()
 
-        estimates = self._grown()
         if chains_only:
-            return estimates
+            return self._grown()
+        self._prefer_nets(list(self._lossy(self._grown(_CHEAP_STATES), _AIM)))
+        estimates = self._grown()
         with suppress(LimitError):
             if poor := list(self._lossy(estimates, _GOOD_ENOUGH)):
                 if not self._approximate(poor):
@@ -73,16 +76,36 @@ class HardGroups:
                 return list(map(_better, estimates, self._as_a_whole("simulation")))
         return estimates
 
-    def _grown(self) -> list[Estimate]:
+    def _grown(self, most: float = math.inf) -> list[Estimate]:
         estimates = self._tops()
         while growing := [
-            chain for chain in self._lossy(estimates, _AIM).values() if chain.can_grow
+            chain
+            for chain in self._lossy(estimates, _AIM).values()
+            if chain.can_grow and len(chain) < most
         ]:
             self._progress("Following more states of a Markov chain", None)
             for chain in growing:
                 chain.grow()
             estimates = self._tops()
         return estimates
+
+    def _prefer_nets(self, kinds: list[Hashable]) -> None:
+        """Wide static logic below an order gate is easy for a net, and hopeless for a chain."""
+        for kind in kinds:
+            question = self._examples[kind]
+            if question.outputs[1:] or question.group.model.has_state:
+                continue
+            from faultnet.analysis.answer.approximate import by_any_net
+
+            model, found = with_joint_top(question.group.model, question.outputs), []
+            for time in self._times:
+                net = by_any_net(model, time, self._progress)
+                if net is None or net.relative_error > _GOOD_ENOUGH:
+                    break
+                found.append(net)
+            else:
+                self._others[kind] = _approximation(question, found)
+                del self._chains[kind]
 
     def _lossy(self, estimates: list[Estimate], tolerance: float) -> dict[Hashable, Truncation]:
         """The chains that lose more than their share of the tolerance, at any time."""
@@ -107,8 +130,7 @@ class HardGroups:
 
     def _approximate(self, kinds: list[Hashable]) -> bool:
         """By nets or simulation. Returns false if a group has too many outputs for that."""
-        sizes = {kind: _sizes(self._examples[kind]) for kind in kinds}
-        if any(math.prod(size) > _MAX_OUTCOMES for size in sizes.values()):
+        if any(math.prod(_sizes(self._examples[kind])) > _MAX_OUTCOMES for kind in kinds):
             return False
         for kind in kinds:
             from faultnet.analysis.answer.approximate import approximated
@@ -116,12 +138,7 @@ class HardGroups:
             question = self._examples[kind]
             model = with_joint_top(question.group.model, question.outputs)
             found = approximated(model, self._times, self._progress)
-            outcomes = np.array(list(itertools.product(*map(range, sizes[kind]))), np.intp)
-            self._others[kind] = Approximation(
-                Joint(outcomes, np.array([distribution.values for distribution in found])),
-                [distribution.method for distribution in found],
-                np.array([distribution.errors for distribution in found]),
-            )
+            self._others[kind] = _approximation(question, found)
         return True
 
     def _as_a_whole(self, method: Method = "auto") -> list[Estimate]:
@@ -132,6 +149,15 @@ class HardGroups:
 
 def _sizes(question: Question) -> list[int]:
     return [len(states_of(question.group.model[name])) for name in question.outputs]
+
+
+def _approximation(question: Question, found: list[Distribution]) -> Approximation:
+    outcomes = np.array(list(itertools.product(*map(range, _sizes(question)))), np.intp)
+    return Approximation(
+        Joint(outcomes, np.array([distribution.values for distribution in found])),
+        [distribution.method for distribution in found],
+        np.array([distribution.errors for distribution in found]),
+    )
 
 
 def _better(first: Estimate, second: Estimate) -> Estimate:

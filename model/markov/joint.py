@@ -35,6 +35,14 @@ def distinct_rows(values: States) -> tuple[States, Indices]:
     return ordered[starts], index
 
 
+def repairable(rate: float, repair_rate: float, times: Sequence[float]) -> Joint:
+    """Of one exponential event on its own. A tree may have thousands, so no chain is built."""
+    total = rate + repair_rate
+    decay = -total * np.array(times, np.float64)
+    weights = np.column_stack([repair_rate + rate * np.exp(decay), rate * -np.expm1(decay)])
+    return Joint(np.array([[0], [1]], np.int8), weights / total)
+
+
 def joint_of(chain: Chain, times: Sequence[float], work: float = MAX_WORK) -> Joint:
     outcomes, outcome_of = distinct_rows(chain.values)
     weights = np.empty((len(times), len(outcomes)))

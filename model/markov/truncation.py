@@ -62,6 +62,10 @@ class Truncation:
         self.joint = self._solve()
         """Its `lost` is zero once the chain is whole."""
 
+    def __len__(self) -> int:
+        """The states that have been followed."""
+        return self._count
+
     def grow(self) -> None:
         """Follow several times as many states, as far as the limits allow."""
         count = self._count

@@ -21,8 +21,9 @@ from faultnet.model.elements import BasicEvent, Dependency, operands_of
 from faultnet.model.graph import FailureModel
 from faultnet.model.groups import Group, find_groups, remainder
 from faultnet.model.influence import bearing_on, below
+from faultnet.model.laws import Exponential
 from faultnet.model.markov.chain import MAX_STATES, explore
-from faultnet.model.markov.joint import Joint, joint_of
+from faultnet.model.markov.joint import Joint, joint_of, repairable
 from faultnet.model.markov.likeness import likeness
 from faultnet.model.markov.split import Split, split_of
 from faultnet.model.markov.symmetry import Twins
@@ -177,6 +178,9 @@ class _Solver:
         return None
 
     def solve(self, question: Question, limit: int, work: float) -> Joint:
+        match list(question.group.model.elements.values()):
+            case [BasicEvent(law=Exponential(rate=rate), repair_rate=repair_rate)] if repair_rate:
+                return repairable(rate, repair_rate, self._times)
         if (key := question.likeness) not in self._known:
             model, stops, twins = question.group.model, question.stops, question.twins
             chain = explore(model, question.outputs, stops=stops, twins=twins, limit=limit)
