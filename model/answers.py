@@ -87,7 +87,7 @@ class Analysis:
     """An absolute bound or estimate; 0 where only rounding remains."""
     curve: tuple[CurvePoint, ...] = ()
     importance: tuple[Importance, ...] = ()
-    """By falling Fussell-Vesely importance."""
+    """By falling criticality."""
     cut_sets: CutSets | None = None
     diagnosis: Diagnosis | None = None
     warnings: tuple[Diagnostic, ...] = ()

@@ -13,7 +13,7 @@ from faultnet.analysis.references.bdd.construction import level_chances
 from faultnet.analysis.references.bdd.formula import Chance, Formula
 from faultnet.analysis.references.bdd.modules import Module, modules_of
 from faultnet.analysis.references.bdd.rewriting import simplified
-from faultnet.analysis.references.bdd.solver import SolvedModule, Solver, direct_chance
+from faultnet.analysis.references.bdd.solver import SolvedModule, Solver, lone_chance
 from faultnet.model.answers import Progress
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.estimate import Estimate
@@ -22,6 +22,8 @@ from faultnet.model.laws import Floats
 if TYPE_CHECKING:
     from faultnet.analysis.answer.module_net import ModuleNet
     from faultnet.analysis.answer.module_sample import ModuleSample
+
+_ROUNDING = 1e-13
 
 
 @dataclass
@@ -115,8 +117,7 @@ class Logic:
     def _chance(self, solved: SolvedModule, values: Values) -> Chance:
         root = solved.module.root
         if solved.diagram is None:
-            operands = dict.fromkeys(self.formula.operands[root])
-            return direct_chance(self.formula.ops[root], [values.chances[o] for o in operands])
+            return lone_chance(self.formula, root, values.chances, values.weights)
         chances = level_chances(solved.levels, values.chances, values.weights)
         false, true = solved.diagram.node_chances(chances)[solved.diagram.roots[-1]].tolist()
         return false, true
@@ -128,7 +129,9 @@ class Logic:
         root = solved.module.root
         low, high = (self._shifted(solved, values, side) for side in (-1, 1))
         chance = np.array(values.chances[root])
-        values.errors[root] = float(np.maximum(high - chance, chance - low).min().clip(0, 1))
+        # Either side tells the error, but rounding hides a small one on the side that is near 1.
+        errors = np.maximum(high - chance, chance - low) + _ROUNDING * chance
+        values.errors[root] = float(errors.min().clip(0, 1))
 
     def _shifted(self, solved: SolvedModule, values: Values, side: int) -> Floats:
         """The module's chances with every chance of every variable at one end of its range."""

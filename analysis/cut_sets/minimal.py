@@ -70,7 +70,7 @@ def _family(sets: Diagram, variables: Mapping[int, Change], families: Families) 
     numbers = [NONE, EMPTY_SET]
     for level, low, high in sets.inner_nodes():
         numbers.append(families.split(numbers[low], variables[level][1], numbers[high]))
-    return numbers[sets.roots[-1]]
+    return numbers[int(sets.roots[-1])]
 
 
 def _from_rest(diagram: Diagram, variables: Mapping[int, Change]) -> tuple[Diagram, bool]:

@@ -21,7 +21,7 @@ __all__ = ["importance_of"]
 
 
 def importance_of(solver: TopSolver) -> tuple[Importance, ...]:
-    """Of every event that bears on the top, by falling Fussell-Vesely importance."""
+    """Of every event that bears on the top, by falling criticality."""
     model = solver.model
     solver.progress("Ranking the events", None)
     found = None
@@ -83,7 +83,10 @@ def _ratio(above: float, below: float) -> float:
     return above / below if below else math.inf if above > 0 else math.nan
 
 
-def _rank(importance: Importance) -> float:
-    """Rounded, so that events that are alike keep the order of the file."""
-    value = importance.fussell_vesely
-    return 1.0 if math.isnan(value) else -float(f"{value:.9e}")
+def _rank(importance: Importance) -> list[float]:
+    """Not by Fussell-Vesely, which is high for any likely event, even one with no effect.
+
+    Rounded, so that events that are alike keep the order of the file.
+    """
+    values = importance.criticality, importance.birnbaum
+    return [math.inf if math.isnan(value) else -float(f"{value:.9e}") for value in values]

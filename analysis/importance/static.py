@@ -37,6 +37,8 @@ def term_effects(logic: Logic) -> dict[int, Effect]:
 
 def _within(logic: Logic, solved: SolvedModule) -> Iterator[tuple[int, Effect]]:
     values, module = logic.values, solved.module
+    if logic.formula.ops[module.root] is Op.OUTCOME:
+        return iter(())
     if solved.diagram is None:
         chances = {term: values.chances[term] for term in module.variables}
         return _direct(logic.formula.ops[module.root], chances)

@@ -46,7 +46,7 @@ def test_random_logic(seed):
 @needs_corpus
 @needs_scram
 @pytest.mark.parametrize(
-    "name", ["aralia/baobab1", "aralia/chinese", "aralia/das9202", "models/BSCU", "models/ne574"]
+    "name", ["aralia/baobab2", "aralia/chinese", "aralia/isp9606", "models/BSCU", "models/ne574"]
 )
 def test_against_scram(name):
     path = CORPUS / "openpsa" / f"{name}.xml"
@@ -69,6 +69,12 @@ def test_an_event_in_every_cut_set_has_infinite_rrw():
     assert list(rows) == ["A", "C", "B"]
     assert (rows["A"].rrw, rows["A"].fussell_vesely) == (math.inf, 1)
     assert rows["B"].rrw == pytest.approx(1.9)
+
+
+def test_a_likely_event_with_no_effect_comes_last():
+    rows = importance("Top: A . B + B", A="probability: 0.9", B="probability: 0.01")
+    assert list(rows) == ["B", "A"]
+    assert (rows["A"].criticality, rows["A"].fussell_vesely) == (0, pytest.approx(0.9))
 
 
 def test_an_impossible_event_still_has_its_worth():

@@ -6,16 +6,17 @@ import operator
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from oxidd.bdd import BDDFunction, BDDManager
-from oxidd.util import DDMemoryError
 
 from faultnet.analysis.references.bdd.diagram import Diagram
 from faultnet.analysis.references.bdd.formula import Chance, Formula, Op
 from faultnet.analysis.references.bdd.modules import Module
 from faultnet.model.laws import Floats
+
+if TYPE_CHECKING:
+    from oxidd.bdd import BDDFunction, BDDManager
 
 _COMBINE = {Op.AND: operator.and_, Op.OR: operator.or_, Op.XOR: operator.xor}
 
@@ -27,12 +28,14 @@ class OutOfNodesError(Exception):
         """In the operands of the gate that did not fit."""
 
 
-def new_manager(capacity: int, kind: Callable[[int, int, int], Any] = BDDManager) -> Any:
+def new_manager(capacity: int, kind: Callable[[int, int, int], Any] | None = None) -> Any:
+    from oxidd.bdd import BDDManager
+
     # By default oxidd reserves 1 GiB for a worker that we never use, too much under `ulimit -v`.
     given = os.environ.get("OXIDD_STACK_SIZE")
     os.environ["OXIDD_STACK_SIZE"] = given or str(2**21)
     try:
-        return kind(capacity, capacity // 2, 1)
+        return (kind or BDDManager)(capacity, capacity // 2, 1)
     finally:
         if given is None:
             del os.environ["OXIDD_STACK_SIZE"]
@@ -132,6 +135,8 @@ class Construction:
         return diagram
 
     def _attempt(self, gate: int) -> BDDFunction | None:
+        from oxidd.util import DDMemoryError
+
         try:
             return self._function(gate)
         except DDMemoryError:

@@ -7,14 +7,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from oxidd.bdd import BDDFunction
-from oxidd.zbdd import ZBDDFunction, ZBDDManager
 
 from faultnet.model.laws import Floats
+
+if TYPE_CHECKING:
+    from oxidd.bdd import BDDFunction
+    from oxidd.zbdd import ZBDDFunction
 
 Indices = NDArray[np.int32]
 
@@ -34,6 +36,8 @@ class Diagram:
     @classmethod
     def of(cls, functions: Sequence[BDDFunction] | Sequence[ZBDDFunction]) -> Diagram:
         """Going through oxidd's dump is ten times as fast as walking the nodes from Python."""
+        from oxidd.zbdd import ZBDDManager
+
         manager: Any = functions[0].manager
         is_family = isinstance(manager, ZBDDManager)
         ends = [manager.empty(), manager.base()] if is_family else [manager.false(), manager.true()]

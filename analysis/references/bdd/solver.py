@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
-from typing import TypeVar
-
-from oxidd.bdd import BDDManager
+from typing import TYPE_CHECKING, TypeVar
 
 from faultnet.analysis.memory import available_memory
 from faultnet.analysis.references.bdd.construction import (
@@ -25,6 +22,10 @@ from faultnet.analysis.references.bdd.formula import Chance, Formula, Op
 from faultnet.analysis.references.bdd.modules import Module, modules_of
 from faultnet.analysis.references.bdd.ordering import variable_orders
 from faultnet.model.diagnostics import LimitError
+from faultnet.model.laws import Floats
+
+if TYPE_CHECKING:
+    from oxidd.bdd import BDDManager
 
 MAX_NODES = 2**24
 
@@ -51,7 +52,7 @@ class SolvedModule:
 
     module: Module
     diagram: Diagram | None
-    """Its last root is the module. None for a lone AND, OR or NOT over its variables."""
+    """Its last root is the module. None for a lone AND, OR, NOT or OUTCOME over its variables."""
     levels: dict[int, int]
     """The level of each variable in the diagram."""
 
@@ -77,11 +78,10 @@ class Solver:
 
     def solve_module(self, module: Module) -> SolvedModule:
         """Its variables must be in `chances`. Raises LimitError."""
-        op, operands = self.formula.ops[module.root], self.formula.operands[module.root]
-        if len(module.gates) > 1 or op not in (Op.NOT, Op.AND, Op.OR):
+        formula, root = self.formula, module.root
+        if len(module.gates) > 1 or formula.ops[root] not in (Op.NOT, Op.AND, Op.OR, Op.OUTCOME):
             return self._search(module)
-        chances = [self.chances[operand] for operand in dict.fromkeys(operands)]
-        self.chances[module.root] = direct_chance(op, chances)
+        self.chances[root] = lone_chance(formula, root, self.chances, formula.weights)
         return SolvedModule(module, None, {})
 
     @cached_property
@@ -137,6 +137,18 @@ def affordable_nodes() -> int:
     return max((available_memory() - _RESERVE) // _BYTES_PER_NODE, _FIRST_TRY)
 
 
+def lone_chance(
+    formula: Formula, gate: int, chances: Mapping[int, Chance], weights: Mapping[int, Floats]
+) -> Chance:
+    """Of a module that is one gate and needs no diagram."""
+    op, operands = formula.ops[gate], formula.operands[gate]
+    if op is not Op.OUTCOME:
+        return direct_chance(op, [chances[operand] for operand in dict.fromkeys(operands)])
+    draw, mask = weights[operands[0]], formula.masks[gate]
+    total = float(draw.sum()) or 1.0
+    return float(draw[~mask].sum()) / total, float(draw[mask].sum()) / total
+
+
 def direct_chance(op: Op, operands: Sequence[Chance]) -> Chance:
     """Of a NOT, an AND or an OR over independent operands."""
     if op is Op.NOT:
@@ -153,6 +165,8 @@ def with_stack_for(levels: int, work: Callable[[], Result]) -> Result:
     """oxidd recurses once for each level, and would crash the process on a small stack."""
     if levels <= _LEVELS_ON_ANY_STACK:
         return work()
+    from concurrent.futures import ThreadPoolExecutor
+
     mebibytes = 8 + math.ceil(levels * _STACK_BYTES_PER_LEVEL / 2**20)
     with ThreadPoolExecutor(1) as executor:
         before = threading.stack_size(mebibytes * 2**20)
