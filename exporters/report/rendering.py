@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterable
 from functools import cache
@@ -17,7 +16,6 @@ from faultnet.exporters.labels import one_line
 from faultnet.exporters.report import chart, lettering, numbers
 from faultnet.exporters.report.definitions import details_of
 from faultnet.exporters.report.network import NODE_HEIGHT, network_figure
-from faultnet.model.answers import Importance
 from faultnet.model.elements import is_event
 from faultnet.model.graph import SourceFile
 
@@ -50,16 +48,6 @@ def _without_folders(text: str, sources: Iterable[SourceFile]) -> str:
     return text
 
 
-def _by_criticality(importance: Iterable[Importance]) -> list[Importance]:
-    """Fussell-Vesely would put a likely event first even if it had no effect at all."""
-
-    def rank(entry: Importance) -> float:
-        # Rounded, so that events that are alike keep their order.
-        return math.inf if math.isnan(entry.criticality) else -float(f"{entry.criticality:.9e}")
-
-    return sorted(importance, key=rank)
-
-
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -84,7 +72,6 @@ def _environment() -> jinja2.Environment:
         grouped="{:,}".format,
         likelihood=numbers.from_logarithm,
         ratio=numbers.ratio,
-        by_criticality=_by_criticality,
         share=numbers.share,
         zipped=zip,
         squeezed=lettering.squeezed,
