@@ -69,8 +69,7 @@ def test_every_part_has_the_closed_form(cli, pair):
     curve = {float(time): float(value) for time, value in rows(page, "curve")}
     assert len(curve) == 21
     assert curve == {t: near(math.expm1(-0.01 * t) * math.expm1(-0.002 * t)) for t in curve}
-    name, _, *measures = rows(page, "importance")[0]
-    assert name == "A First pump"
+    measures = {name: rest for name, _, *rest in rows(page, "importance")}["A First pump"]
     assert list(map(float, measures[:-1])) == near([1, A, B, 1, 1 / A])
     assert measures[-1] == "\N{INFINITY}"
     assert rows(page, "cut-sets") == [["A \N{MIDDLE DOT} B", "2", "", f"{A * B:.4f}"]]
