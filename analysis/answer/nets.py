@@ -100,7 +100,7 @@ def _rungs(
 
 def _steps(model: FailureModel, needed: float) -> list[int]:
     if needs_clock(model):
-        return [8 * 2**power for power in range(9)]
+        return [8 * 2**power for power in range(7)]
     return [16 * math.ceil(needed) * 2**power for power in range(10)]
 
 

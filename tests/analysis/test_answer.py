@@ -119,6 +119,13 @@ def test_errors_of_groups_reach_the_top_through_negation():
         assert 0 < point.error < 1e-4
 
 
+def test_the_error_of_a_rare_group_survives_the_logic():
+    laws = Weibull(15, 12), Weibull(1.5, 0.5)
+    gate = Gate("T", GateKind.OR, ("A", "B"))
+    found = analyze(model_of(gate, *spare("A", *laws), *spare("B", *laws)), time=1)
+    assert holds(found, 2 * by_quadrature(*laws))
+
+
 def test_a_group_with_many_outputs_and_no_chain_is_solved_with_the_rest():
     """The spare never fails, so just one of the gates whose primary has failed works."""
     gates = [Gate(f"G{n}", GateKind.SPARE, (f"P{n}", "S")) for n in range(7)]
