@@ -73,6 +73,13 @@ def test_many_parts_on_one_trigger_are_counted(needed, shape):
     assert found.probability == pytest.approx(integrate.quad(given, 0, 1, epsabs=0)[0], rel=1e-7)
 
 
+def test_a_top_that_is_all_but_certain_needs_no_finer_scenarios():
+    """A triad needs one of its three primaries, so it survives with less than 3 exp(-16.5)."""
+    found = analyze(processors(8), time=150)
+    assert found.method.startswith("Markov chain")
+    assert found.probability == pytest.approx(1, abs=1e-12)
+
+
 def test_triads_that_share_a_spare_within_are_twins():
     model = processors(3)
     for event in model.all_of(BasicEvent):

@@ -12,6 +12,7 @@ from faultnet.analysis.references.bdd import JointLeaf
 from faultnet.analysis.references.markov.logic import (
     absorbed_gates,
     fatal_to,
+    is_coherent,
     twins_across,
     without_dependencies,
 )
@@ -88,7 +89,11 @@ def solve_groups(
     optional: list[str],
     brief: bool = False,
 ) -> SolvedGroups:
-    """With `brief`, a group that has no small chain is left unsolved. Else it raises LimitError."""
+    """Raises LimitError for a group with no chain.
+
+    With `brief`, only the chances that `names` hold are wanted, and a group that has no small
+    chain is left unsolved.
+    """
     model = bearing_on(model, names)
     solver = _Solver(times)
     groups = find_groups(model)
@@ -106,6 +111,7 @@ def solve_groups(
     used.update(names, (dependency.trigger for dependency in logic.all_of(Dependency)))
     fatal = fatal_to(logic, names[0]) if len(names) == 1 else set()
     limit, work = (_BRIEF_STATES, _BRIEF_WORK) if brief else (MAX_STATES, MAX_WORK)
+    coherent = brief and is_coherent(logic)
     unsolved = []
     merged: set[str] = set()
     for group, split in reduced:
@@ -115,7 +121,8 @@ def solve_groups(
             pools = pools_of(logic, parts, names)
             outputs = tuple(name for pool in pools for part in pool.parts for name in part)
             with suppress(LimitError):
-                joints.append((outputs, mixed_joint(group.model, split.shared, pools, times)))
+                joint = mixed_joint(group.model, split.shared, pools, times, coherent)
+                joints.append((outputs, joint))
                 continue
         if not (outputs := tuple(name for part in parts for name in part)):
             continue

@@ -13,6 +13,7 @@ from faultnet.model.elements import (
     DependencyKind,
     Gate,
     GateKind,
+    TableGate,
 )
 from faultnet.model.graph import FailureModel
 from faultnet.model.groups import Group
@@ -50,6 +51,12 @@ def fatal_to(model: FailureModel, top: str) -> set[str]:
         return gate.inputs if isinstance(gate, Gate) and gate.kind is GateKind.OR else ()
 
     return set(postorder([top], alternatives))
+
+
+def is_coherent(logic: FailureModel) -> bool:
+    """Whether a failure can never undo another element's."""
+    gates = logic.all_of(Gate)
+    return not logic.all_of(TableGate) and all(gate.kind in COHERENT_KINDS for gate in gates)
 
 
 def twins_across(model: FailureModel, top: str, group: Group, avoided: set[str]) -> list[Twins]:

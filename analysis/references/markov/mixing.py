@@ -66,9 +66,16 @@ def _counts(logic: FailureModel, users: list[str], size: int) -> range:
 
 
 def mixed_joint(
-    model: FailureModel, shared: Sequence[str], pools: list[Pool], times: Sequence[float]
+    model: FailureModel,
+    shared: Sequence[str],
+    pools: list[Pool],
+    times: Sequence[float],
+    coherent: bool,
 ) -> Joint:
-    """Of the outputs of all the pools, in their order. Raises LimitError."""
+    """Of the outputs of all the pools, in their order. Raises LimitError.
+
+    With `coherent`, only the top of coherent logic must come out right, not each outcome.
+    """
     scenarios = Scenarios(model, shared, [part for pool in pools for part in pool.parts])
     ends = list(itertools.accumulate(len(pool.parts) for pool in pools))
     outcomes = [
@@ -90,8 +97,17 @@ def mixed_joint(
         ]
         return _mixed(mixture.weights, tables)
 
+    # Such a top is likeliest where all has failed, so outcomes far rarer than that do not matter.
+    has_worst = coherent and all(
+        pool.counts or rows[-1].all() for pool, rows in zip(pools, outcomes, strict=True)
+    )
+
+    def settled(mixture: Mixture) -> Floats:
+        weights = measure(mixture)
+        return weights + weights[-1] / count if has_worst else weights
+
     limit = _MAX_WORK // (10 * count)
-    weights = [measure(scenarios.converged(time, measure, limit)) for time in times]
+    weights = [measure(scenarios.converged(time, settled, limit)) for time in times]
     rows = [np.concatenate(row) for row in itertools.product(*outcomes)]
     return Joint(np.array(rows), np.array(weights), QUADRATURE_ERROR)
 
