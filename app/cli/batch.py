@@ -26,7 +26,6 @@ from faultnet.cli.format_name import FormatName
 from faultnet.exporters.formats import FORMATS, format_named
 from faultnet.files import write_atomically
 from faultnet.model.diagnostics import InputError
-from faultnet.model.options import Options
 
 _OUTCOMES: dict[Status, Outcome] = {
     "failed": Outcome.FAILED,
@@ -84,7 +83,7 @@ def batch_command(
     is_interrupted = False
     try:
         with (
-            _termination_as_interrupt(),
+            _signals_as_interrupts(),
             _runner(jobs, scheduler) as run,
             closing(run_batch(entries, arguments, output, run, timeout)) as arrivals,
             _progress_bar(len(entries)) as advance,
@@ -108,7 +107,7 @@ def _translate_arguments(flags: shared.Flags, check: bool | None) -> list[str]:
     entry = format_named(flags["to"])
     if check and not entry.writes_network:
         raise InputError(f"--check needs a network, and {entry.name} holds a tree")
-    Options(**shared.net_options(flags))
+    shared.net_options(flags)
     arguments = ["--check"] if entry.writes_network and check is not False else []
     for parameter in batch_command.params:
         given = flags.get(str(parameter.name))
@@ -134,12 +133,14 @@ def _runner(jobs: int | None, address: str | None) -> Iterator[Callable[[Sequenc
 
 
 @contextmanager
-def _termination_as_interrupt() -> Iterator[None]:
-    """A cancelled CI job then ends as cleanly as after Ctrl-C."""
+def _signals_as_interrupts() -> Iterator[None]:
+    """Ctrl-C or a cancelled CI job must stop the workers, also as a container's first process."""
     with ExitStack() as stack:
-        if threading.current_thread() is threading.main_thread():
-            before = signal.signal(signal.SIGTERM, signal.default_int_handler)
-            stack.callback(signal.signal, signal.SIGTERM, before)
+        is_main = threading.current_thread() is threading.main_thread()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            if is_main and signal.getsignal(number) is signal.SIG_DFL:
+                signal.signal(number, signal.default_int_handler)
+                stack.callback(signal.signal, number, signal.SIG_DFL)
         yield
 
 
