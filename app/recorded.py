@@ -1,4 +1,4 @@
-"""The options with which a network was made, recovered from its header."""
+"""How a network was made, recovered from its header."""
 
 from __future__ import annotations
 
@@ -6,7 +6,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from faultnet.model.diagnostics import InputError, Position
+from faultnet.model.decoding import rough_text
+from faultnet.model.diagnostics import InputError, Log, Position
+from faultnet.model.graph import FailureModel
 from faultnet.model.header import Header, parse_header
 from faultnet.model.options import Options
 
@@ -34,7 +36,7 @@ def read_header(path: Path) -> Header | None:
     """None for a file that another tool wrote."""
     try:
         with path.open("rb") as file:
-            return parse_header(file.read(_HEADER_BYTES).decode(errors="replace"))
+            return parse_header(rough_text(file.read(_HEADER_BYTES)))
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", Position(str(path))) from error
 
@@ -49,3 +51,15 @@ def recorded_options(settings: Mapping[str, str], time: float) -> Options:
     except ValueError as error:
         raise InputError(f"an option in the network's header cannot be read: {error}") from error
     return Options(time=time, **values)
+
+
+def differences(header: Header, model: FailureModel, path: Path) -> Log:
+    """Where the model is not the one that the net at `path` was written from."""
+    log, place = Log(), Position(str(path))
+    if {s.sha256 for s in header.sources} != {s.sha256 for s in model.sources}:
+        log.notice("the net was written from other files, or they have changed since", place)
+    for flag in ("--set", "--default-probability", "--as-rates"):
+        if flag in header.settings and header.settings[flag] != model.settings.get(flag):
+            given = f"{flag} {header.settings[flag]}".strip()
+            log.warn(f"the net was written with {given}, and is checked without", place)
+    return log

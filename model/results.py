@@ -47,9 +47,14 @@ class CheckResult:
     mismatches: tuple[Mismatch, ...] = ()
     discretisation_error: float | None = None
     """The net's probability less the reference, for a discretised net that is not wrong."""
-    notices: tuple[Diagnostic, ...] = ()
+    warnings: tuple[Diagnostic, ...] = ()
     references: Mapping[str, Estimate] = field(default_factory=dict, repr=False, compare=False)
     """The reference of each event and gate that has one, under its name in the model."""
-    tops: tuple[CheckResult, ...] = ()
+    parts: tuple[CheckResult, ...] = ()
     """One result for each top, where there are several. `verdict`, `compared`, `mismatches` and
-    `notices` here then cover them all, and the other fields are the first's."""
+    `warnings` here then cover them all, and the other fields are the first's."""
+
+    @property
+    def tops(self) -> tuple[CheckResult, ...]:
+        """One result for each top, also where there is only one."""
+        return self.parts or (self,)

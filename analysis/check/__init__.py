@@ -25,15 +25,20 @@ _WORST_FIRST: tuple[Verdict, ...] = ("disagrees", "unverified", "agrees")
 
 
 def check_file(
-    path: str | os.PathLike[str], model: FailureModel, network: Network, options: Options
+    path: str | os.PathLike[str],
+    model: FailureModel,
+    network: Network,
+    options: Options,
+    data: bytes | None = None,
 ) -> CheckResult:
     """`network` is the model's translation with `options`, which the file should be like.
 
+    `data` is the content of a file that was written to memory, under the name `path`.
     Raises InputError for a file that is broken or has no node for a top event.
     """
     file, log = os.fspath(path), Log()
     model = bearing_on(model, model.tops)
-    written = solve_written(file, model, network, log)
+    written = solve_written(file, data, model, network, log)
     results = []
     for top, ours, theirs in zip(model.tops, network.tops, written.net.tops, strict=True):
         # The other tops stay, so that finer translations have the groups of the written net.
@@ -56,9 +61,9 @@ def _together(results: list[CheckResult], written: WrittenNet) -> CheckResult:
             *(result.compared for result in results),
         ),
         mismatches=_one_for_each_name(tuple(m for r in results for m in r.mismatches)),
-        notices=tuple(Log(notice for result in results for notice in result.notices)),
+        warnings=tuple(Log(warning for result in results for warning in result.warnings)),
         references=references,
-        tops=tuple(results),
+        parts=tuple(results),
     )
 
 
@@ -90,7 +95,7 @@ def _result(judge: Judge, file: str) -> CheckResult:
         compared=len({name for name, _ in written.bands.keys() & judge.expected.keys()}),
         mismatches=_one_for_each_name(finding.mismatches),
         discretisation_error=found - expected.probability if coarse else None,
-        notices=tuple(log),
+        warnings=tuple(log),
         references={
             name: reference.failure(name)
             for name in reference.distributions

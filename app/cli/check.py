@@ -14,28 +14,40 @@ from faultnet.cli.console import Console, Outcome, worst
 from faultnet.cli.max_probability import hold_to_limit, top_estimates
 from faultnet.cli.summaries import describe_check, describe_network
 from faultnet.exporters.formats import format_named
-from faultnet.model.diagnostics import Log, Position
-from faultnet.model.graph import FailureModel
 from faultnet.model.header import Header
 from faultnet.model.slices import slice_name
-from faultnet.recorded import read_header, recorded_options
+from faultnet.recorded import differences, read_header, recorded_options
+
+_EXAMPLES = """\b
+Examples:
+  faultnet check tree.xml --time 1000
+  faultnet check tree.xml --network tree.xdsl
+"""
 
 
-@click.command("check", context_settings=shared.SETTINGS)
+@click.command(
+    "check",
+    context_settings=shared.SETTINGS,
+    short_help="Solve a model's written net, and compare it with a reference.",
+    epilog=_EXAMPLES,
+)
 @shared.files_argument
 @shared.to_flag("The format in which to write and read back the net. Default: xmlbif.")
 @click.option(
     "--network",
     "path",
     type=click.Path(path_type=Path),
-    help="Check this file instead. Its header supplies the top, time and net options not given.",
+    help="The net to check. Its header supplies the top, time and net options not given.",
 )
 @shared.model_flags
 @shared.net_flags
 @shared.pipeline_flags
 @shared.json_flag
 def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
-    """Solve a written net, and compare it with an answer computed from the model."""
+    """Solve a written net, and compare it with an answer computed from the model.
+
+    FILE is the model. Without --network, it is translated and a temporary file is checked.
+    """
     console = Console(flags["as_json"], strict=flags["strict"])
     header = read_header(path) if path else None
     if header:
@@ -44,11 +56,11 @@ def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
     model = shared.load(flags)
     network = api.translate(model, **options)
     console.warn(network.warnings)
-    if header:
-        console.warn(_differences(header, model, Position(str(path))))
+    if path and header:
+        console.warn(differences(header, model, path))
     if path:
         result = api.check_written(path, model, network)
-        tops = [one.top for one in result.tops or [result]]
+        tops = [one.top for one in result.tops]
         if header and header.top == slice_name(tops[0], 1):  # The file has two plain slices.
             tops = [slice_name(top, 1) for top in tops]
     else:
@@ -56,7 +68,7 @@ def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
         result = api.check_copy(model, network, entry)
         tops = [entry.top_name(network.led_by(top)) for top in network.tops]
     console.facts["output"] = str(path) if path else None
-    console.warn(result.notices)
+    console.warn(result.warnings)
     describe_network(console, network, tops, "The model's net")
     outcome = describe_check(console, result)
     if (limit := flags["max_probability"]) is not None:
@@ -72,14 +84,3 @@ def _with_recorded(flags: shared.Flags, header: Header) -> shared.Flags:
     if not flags["top"] and not flags["all_tops"]:
         flags = flags | {"top": (header.top_event, *header.other_top_events)}
     return flags | {name: value for name, value in recorded.items() if flags[name] is None}
-
-
-def _differences(header: Header, model: FailureModel, place: Position) -> Log:
-    log = Log()
-    if {s.sha256 for s in header.sources} != {s.sha256 for s in model.sources}:
-        log.notice("the net was written from other files, or they have changed since", place)
-    for flag in ("--set", "--default-probability", "--as-rates"):
-        if flag in header.settings and header.settings[flag] != model.settings.get(flag):
-            given = f"{flag} {header.settings[flag]}".strip()
-            log.warn(f"the net was written with {given}, and is checked without", place)
-    return log

@@ -57,7 +57,10 @@ time_flag = click.option(
 
 model_flags = _together(
     click.option(
-        "--from", "format", type=FormatName(INPUT_FORMATS), help="Else told from the content."
+        "--from",
+        "format",
+        type=FormatName(INPUT_FORMATS),
+        help="The input format. Else it is told from the content.",
     ),
     click.option(
         "--top",
@@ -74,8 +77,22 @@ model_flags = _together(
         metavar="NAME=VALUE",
         help="A parameter, a house event or an event's probability. May be repeated.",
     ),
-    click.option("--default-probability", type=float, metavar="P", help="For events with no data."),
-    click.option("--as-rates", is_flag=True, help="Read AADL's Poisson values as rates."),
+    click.option(
+        "--default-probability",
+        type=float,
+        metavar="P",
+        help="The probability of events with no data.",
+    ),
+    click.option(
+        "--as-rates",
+        is_flag=True,
+        help="Read AADL's Poisson values and MEMO's failure rates as rates.",
+    ),
+    click.option(
+        "--allow-outside",
+        is_flag=True,
+        help="Let inclusions and links lead out of the model's folder.",
+    ),
 )
 
 net_flags = _together(
@@ -83,10 +100,20 @@ net_flags = _together(
     click.option(
         "--net",
         type=_one_of("interval", "2tbn"),
-        help="Default: interval, but 2tbn for repair, multi-state components or --step.",
+        help="The kind of net. Default: interval, but 2tbn for repair, multi-state components or --step.",
     ),
-    click.option("--intervals", type=int, metavar="N", help=f"Default: {DEFAULT_INTERVALS}."),
-    click.option("--step", type=float, metavar="DT", help=f"For 2tbn. Default: T/{DEFAULT_STEPS}."),
+    click.option(
+        "--intervals",
+        type=int,
+        metavar="N",
+        help=f"The number of an interval net's intervals. Default: {DEFAULT_INTERVALS}.",
+    ),
+    click.option(
+        "--step",
+        type=float,
+        metavar="DT",
+        help=f"The time between a two-slice net's slices. Default: T/{DEFAULT_STEPS}.",
+    ),
     click.option(
         "--tolerance",
         type=float,
@@ -99,13 +126,18 @@ net_flags = _together(
         help="Failures in one interval are put in order (split, the default) or simultaneous.",
     ),
     _switch("--timed", "Give every node interval states."),
-    _switch("--exact", "Make each dynamic group a node over its Markov states."),
+    _switch("--exact", "No discretisation error: each dynamic group is one node."),
     _switch("--unroll", "Write a two-slice net as a flat net of all its slices."),
-    click.option("--effort", type=int, metavar="N", help="How hard to shape the net. Default: 1."),
+    click.option(
+        "--effort",
+        type=int,
+        metavar="N",
+        help="How long to search for a net that is easy to solve. Default: 1.",
+    ),
     click.option(
         "--keep",
         type=_one_of("all", "top"),
-        help="Which gates of a static net are sure of a node. Default: all.",
+        help="top lets a static net drop its gates, if that helps to solve it. Default: all.",
     ),
 )
 
@@ -130,10 +162,30 @@ pipeline_flags = _together(
 
 def load(flags: Flags, *, needs_data: bool = True) -> FailureModel:
     """The model that `files_argument` and `model_flags` name."""
-    names = ("format", "top", "all_tops", "root", "default_probability", "as_rates")
+    names = (
+        "format",
+        "top",
+        "all_tops",
+        "root",
+        "default_probability",
+        "as_rates",
+        "allow_outside",
+    )
     values = _assignments(flags["values"])
     keywords = {name: flags[name] for name in names}
-    return api.load(flags["files"], values=values, needs_data=needs_data, **keywords)
+    try:
+        return api.load(flags["files"], values=values, needs_data=needs_data, **keywords)
+    except InputError as error:
+        first, *others = error.diagnostics
+        if others or not first.position or not _is_named_as_net(first.position.file):
+            raise
+        hint = "FILE is the model; name a net to write with -o, and one to check with --network"
+        raise InputError(first.message, first.position, hint) from error
+
+
+def _is_named_as_net(file: str) -> bool:
+    nets = (entry for entry in OUTPUT_FORMATS.own.values() if entry.writes_network)
+    return any(Path(file).suffix.lower() in (net.extension, f".{net.name}") for net in nets)
 
 
 def net_options(flags: Flags) -> api.NetOptions:
@@ -141,9 +193,9 @@ def net_options(flags: Flags) -> api.NetOptions:
     given = {
         name: flags[name] for name in api.NetOptions.__annotations__ if flags[name] is not None
     }
-    if "tolerance" in given and not given.keys().isdisjoint({"intervals", "step"}):
-        raise InputError("--tolerance chooses the intervals or the step, so give only one of them")
-    return cast("api.NetOptions", given)
+    options = cast("api.NetOptions", given)
+    api.options_of(options)  # Bad values are refused before any model is read.
+    return options
 
 
 def output_path(output: str | None, first_input: str, extension: str) -> Path | None:

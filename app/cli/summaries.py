@@ -28,7 +28,7 @@ def describe_network(console: Console, network: Network, tops: list[str], title:
         nodes=len(network.nodes),
         table_entries=network.table_entries,
     )
-    kind = f"{network.kind} net"
+    kind = "two-slice net" if network.kind == "2tbn" else f"{network.kind} net"
     if network.steps is not None:
         kind += f" of {network.steps:,} steps of {network.step:g}"
     elif network.intervals is not None and (network.discretised or "--timed" in network.settings):
@@ -44,11 +44,11 @@ def describe_network(console: Console, network: Network, tops: list[str], title:
 
 def describe_check(console: Console, result: CheckResult) -> Outcome:
     """Call it after `describe_network`, to whose keys it adds."""
-    console.warn(result.notices)
+    console.warn(result.warnings)
     console.facts.update(_facts(result))
-    for entry, one in zip(console.facts["tops"], result.tops or [result], strict=True):
+    for entry, one in zip(console.facts["tops"], result.tops, strict=True):
         entry.update(_facts(one))
-        if result.tops:
+        if result.parts:
             console.say(f"{one.top_event}: {one.verdict}")
         console.say(_line("net", one.probability, one.probability_error, one.solved_by))
         console.say(_line("reference", one.reference, one.reference_error, one.reference_method))

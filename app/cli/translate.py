@@ -19,17 +19,30 @@ from faultnet.files import write_text
 from faultnet.model.diagnostics import InputError, listing
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network
-from faultnet.model.options import Options, mission_time
+from faultnet.model.options import mission_time
+
+_EXAMPLES = """\b
+Examples:
+  translate tree.xml --to bif --time 1000 --check
+  translate tree.dft -o tree.xdsl --exact
+
+`faultnet formats` says which tool reads which format.
+"""
 
 
-@click.command("translate", context_settings=shared.SETTINGS)
+@click.command(
+    "translate",
+    context_settings=shared.SETTINGS,
+    short_help="Translate a model into a Bayesian network, or into another tree.",
+    epilog=_EXAMPLES,
+)
 @shared.files_argument
 @shared.to_flag("The output format. Else the extension of -o decides.")
 @click.option(
     "-o",
     "--output",
     type=click.Path(allow_dash=True),
-    help="Default: <stem>.<extension> in this folder. '-' is standard output.",
+    help="A file or a folder. Default: <stem>.<extension> in this folder. '-' is standard output.",
 )
 @shared.model_flags
 @shared.net_flags
@@ -38,7 +51,7 @@ from faultnet.model.options import Options, mission_time
 @shared.json_flag
 @click.version_option(package_name="faultnet", message="faultnet %(version)s")
 def translate_command(to: str | None, output: str | None, check: bool, **flags: Any) -> Outcome:
-    """Translate a model, in one file or several, into a Bayesian network."""
+    """Translate a model, in one file or several, into a Bayesian network or another tree."""
     console = Console(flags["as_json"], output_is_taken=output == "-", strict=flags["strict"])
     entry = _format(to, output)
     if check and not entry.writes_network:
@@ -56,7 +69,7 @@ def translate_command(to: str | None, output: str | None, check: bool, **flags: 
         if check and flags["strict"]:
             # The check has warnings of its own, and a refusal must leave no file.
             result = api.check_copy(model, network, entry)
-            console.warn(result.notices)
+            console.warn(result.warnings)
         _write(network, path, entry)
         tops = [entry.top_name(network.led_by(top)) for top in network.tops]
         describe_network(console, network, tops, f"Wrote {path or 'the net'}")
@@ -78,7 +91,8 @@ def _format(to: str | None, output: str | None) -> OutputFormat:
     if to:
         return format_named(to)
     if output in (None, "-"):
-        raise InputError("no output format was given", hint="name one, as in --to bif")
+        hint = "name one, as in --to bif, or name a file, as in -o net.bif"
+        raise InputError("no output format was given", hint=hint)
     return format_for(Path(str(output)))
 
 
@@ -98,7 +112,7 @@ def _write_tree(
 ) -> None:
     if unused := [f"--{name}" for name in options if name != "time"]:
         raise InputError(f"{', '.join(unused)} shapes a network, and {entry.name} holds a tree")
-    if (time := Options(**options).time) is not None:
+    if (time := options.get("time")) is not None:
         model = replace(model, mission_time=time)
     entry.write(model)  # This logs the writer's warnings, which --strict must see first.
     console.warn(model.log)

@@ -38,9 +38,8 @@ def report(
 
     if unknown := options.keys() - ReportOptions.__annotations__.keys():
         raise TypeError(f"report() got an unexpected keyword argument '{min(unknown)}'")
-    times = at if isinstance(at, Iterable) else [at]
     contents = gather(
-        api.as_model(model), times, max_order, max_cut_sets, options, progress or no_progress
+        api.as_model(model), at, max_order, max_cut_sets, options, progress or no_progress
     )
     write_atomically(Path(path), write(contents), contents.sources)
     return contents.verdict

@@ -36,7 +36,7 @@ _ROUNDING = 1e-7
 
 def gather(
     whole: FailureModel,
-    at: Iterable[float],
+    at: float | Iterable[float],
     max_order: int | None,
     max_cut_sets: int,
     options: Mapping[str, Any],
@@ -46,7 +46,7 @@ def gather(
     if whole.other_tops:
         message = f"a report is about one top event, but there are {listing(whole.tops)}"
         raise InputError(message, hint="write one report for each --top")
-    at = sorted(set(map(float, at)))
+    at = api.as_times(at)
     given_time = options.get("time")
     check_options(given_time, at, "auto", max_order, max_cut_sets)
     model = bearing_on(whole, [whole.top])
@@ -78,7 +78,7 @@ def gather(
         log.extend(network.warnings)
         check = _attempt(lambda: _check(whole, network))
     probabilities = check.references if check else _references(model, time)
-    log.extend(check.notices if check else ())
+    log.extend(check.warnings if check else ())
     limits = {"at": at, "max_order": max_order, "max_cut_sets": max_cut_sets}
     return Report(
         model=model,
@@ -154,9 +154,9 @@ def _diagnosis(
 
 
 def _check(model: FailureModel, network: Network) -> CheckResult:
-    """Its notices point into a file that was temporary."""
+    """Its warnings point into a file that was temporary."""
     result = api.check(model, network)
-    return replace(result, notices=tuple(replace(n, position=None) for n in result.notices))
+    return replace(result, warnings=tuple(replace(n, position=None) for n in result.warnings))
 
 
 def _references(model: FailureModel, time: float) -> dict[str, Estimate]:

@@ -111,7 +111,7 @@ def test_a_right_net_agrees(check, format):
     assert (result.verdict, result.compared, result.reference_method) == ("agrees", 7, "BDD")
     assert result.reference == pytest.approx(0.25 + 0.75 * 2e-13, rel=1e-14)
     assert result.probability == pytest.approx(result.reference, rel=1e-6)
-    assert (result.discretisation_error, result.notices) == (None, ())
+    assert (result.discretisation_error, result.warnings) == (None, ())
     assert result.junction_tree_entries > 0
 
 
@@ -141,7 +141,7 @@ def test_a_wrong_static_translator_disagrees(check, monkeypatch):
 def test_values_below_single_precision(check):
     result = check("toplevel T; T or A B; A prob=1e-50; B prob=1e-60;", "bif")
     assert result.verdict != "disagrees"
-    assert "--to xmlbif" in messages(result.notices)
+    assert "--to xmlbif" in messages(result.warnings)
     assert check("toplevel T; T or A B; A prob=1e-50; B prob=1e-320;").probability == 1e-50
 
 
@@ -175,7 +175,7 @@ def test_a_missing_top_node(tmp_path):
 
 def test_states_that_say_nothing_get_a_warning(tmp_path):
     result = check_file(*foreign(tmp_path, states=("x", "y")))
-    assert "'x' is taken to be" in messages(result.notices)
+    assert "'x' is taken to be" in messages(result.warnings)
 
 
 @pytest.mark.usefixtures("_no_exact_inference")
@@ -183,7 +183,7 @@ def test_a_sampled_net_says_so(check):
     result = check(STATIC)
     assert (result.verdict, result.solved_by) == ("agrees", "200,000 samples of the net")
     assert abs(result.probability - 0.25) < result.probability_error
-    assert "too large for exact inference" in messages(result.notices)
+    assert "too large for exact inference" in messages(result.warnings)
 
 
 @pytest.mark.parametrize("missing", ["_no_exact_inference", "_no_exact_reference"])
@@ -191,7 +191,7 @@ def test_a_rare_top_is_compared_where_it_is_frequent(check, monkeypatch, request
     request.getfixturevalue(missing)
     result = check(RARE)
     assert result.verdict == "agrees"
-    assert "too rare" in messages(result.notices)
+    assert "too rare" in messages(result.warnings)
     mistranslate(monkeypatch, lambda e: replace(e, minimum=3) if e.name == "Top" else e)
     assert check(RARE).verdict == "disagrees"
 
@@ -201,7 +201,7 @@ def test_no_hits_prove_nothing(check, monkeypatch):
     monkeypatch.setattr("faultnet.analysis.check.judge.stressed", lambda model, time: None)
     result = check(RARE)
     assert (result.probability, result.verdict) == (0, "unverified")
-    assert "power to fail" in messages(result.notices)
+    assert "power to fail" in messages(result.warnings)
 
 
 @pytest.mark.parametrize("ties", ["split", "whole"])
@@ -250,7 +250,7 @@ def test_a_net_of_other_intervals_is_not_taken_for_the_translation(check):
     assert check(ORDER, "xdsl", coarser).verdict == "disagrees"
     result = check(ORDER, "xdsl", coarser, without_header)
     assert result.verdict == "unverified"
-    assert "--intervals" in messages(result.notices)
+    assert "--intervals" in messages(result.warnings)
 
 
 def test_events_too_quick_for_any_interval(check, monkeypatch):
@@ -330,7 +330,7 @@ def test_a_slowly_converging_law(check):
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_the_examples(check, path):
     result = check(read_files(path), "xdsl", time=None)
-    assert result.verdict == "agrees", messages([*result.mismatches, *result.notices])
+    assert result.verdict == "agrees", messages([*result.mismatches, *result.warnings])
 
 
 @pytest.mark.parametrize("seed", range(24))
