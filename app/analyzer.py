@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
-from faultnet.api import PathLike, as_model
+from faultnet.api import PathLike, as_model, as_times
 from faultnet.model.answers import METHODS, Analysis, CurvePoint, Method, Progress, no_progress
 from faultnet.model.diagnostics import InputError, Log, listing
 from faultnet.model.elements import BasicEvent
@@ -27,8 +27,8 @@ DEFAULT_CUT_SETS = 1000
 class DiagnosisOptions(TypedDict, total=False):
     """The keywords that ask for a diagnosis. docs/diagnosis.md explains each."""
 
-    observe: Observed
-    hold: Observed
+    observe: Observed | None
+    hold: Observed | None
     posteriors: bool
     joint: Iterable[str]
     explain: bool
@@ -66,7 +66,7 @@ def analyze(
 
     if unknown := asked.keys() - DiagnosisOptions.__annotations__.keys():
         raise TypeError(f"analyze() got an unexpected keyword argument '{min(unknown)}'")
-    times = sorted(set(map(float, at if isinstance(at, Iterable) else [at])))
+    times = as_times(at)
     check_options(time, times, method, max_order, max_cut_sets)
     options = _net_options(method, net, intervals, step, ties)
     whole = as_model(model)
@@ -104,7 +104,7 @@ def analyze(
         from faultnet.analysis.importance import importance_of
 
         analysis = replace(analysis, importance=importance_of(solver))
-    if cut_sets:
+    if cut_sets or max_order is not None or max_cut_sets != DEFAULT_CUT_SETS:
         from faultnet.analysis.cut_sets import cut_sets_of
         from faultnet.importers.pandora import spell
 
@@ -147,9 +147,10 @@ def _diagnosis(
         options = options or Options(net="2tbn" if method == "2tbn" else "interval")
     elif method != "auto" and inference == "auto":
         inference = "particles" if method == "simulation" else "exact"
+    clusters = asked.get("clusters") or ()
     log = Log()
-    observations = read_observations(asked.get("observe", ()), log)
-    holds = read_observations(asked.get("hold", ()), log)
+    observations = read_observations(asked.get("observe") or (), log)
+    holds = read_observations(asked.get("hold") or (), log)
     log.raise_errors()
     inquiry = Inquiry(
         time=time,
@@ -157,10 +158,10 @@ def _diagnosis(
         holds=holds,
         at=tuple(times),
         smooth=asked.get("smooth", False),
-        joint=_names(asked.get("joint", ())),
+        joint=_names(asked.get("joint") or ()),
         explain=asked.get("explain", False),
         inference=inference,
-        clusters=tuple(map(_names, asked.get("clusters", ()))),
+        clusters=tuple(map(_names, [clusters] if isinstance(clusters, str) else clusters)),
         particles=asked.get("particles"),
         seed=asked.get("seed", 0),
         net=options,

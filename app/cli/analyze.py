@@ -19,9 +19,10 @@ from faultnet.cli.analyze_flags import (
 from faultnet.cli.analyze_output import Output, Table, json_number, margin, progress_bar
 from faultnet.cli.analyze_times import parse_times
 from faultnet.cli.console import Outcome
-from faultnet.cli.max_probability import hold_to_limit
+from faultnet.cli.max_probability import hold_to_limit, top_estimates
 from faultnet.model.answers import METHODS, Analysis, CutSets, Importance, Progress
 from faultnet.model.estimate import Estimate
+from faultnet.model.graph import FailureModel
 
 
 @click.command("analyze", context_settings=shared.SETTINGS)
@@ -58,7 +59,9 @@ def analyze_command(**flags: Any) -> Outcome:
     """Compute the top probability, and what lies behind it."""
     out = Output(flags["as_json"], flags["as_csv"], flags["strict"])
     with progress_bar() as progress:
-        analyses = _analyses(flags, progress)
+        progress("Reading the model", None)
+        model = shared.load(flags)
+        analyses = _analyses(model, flags, progress)
     out.warn(warning for analysis in analyses for warning in analysis.warnings)
     facts: list[dict[str, Any]] = []
     for analysis in analyses:
@@ -72,16 +75,17 @@ def analyze_command(**flags: Any) -> Outcome:
     outcome = Outcome.DONE
     if flags["max_probability"] is not None:
         estimates = {a.top: Estimate(a.probability, a.method, a.error) for a in analyses}
+        if _has_evidence(analyses[0]):
+            out.say("\nThe limit is for the probability without the evidence.")
+            estimates = top_estimates(model, analyses[0].time)
         outcome = hold_to_limit(out, estimates, flags["max_probability"])
     out.finish()
     return outcome
 
 
-def _analyses(flags: shared.Flags, progress: Progress) -> list[Analysis]:
+def _analyses(model: FailureModel, flags: shared.Flags, progress: Progress) -> list[Analysis]:
     times = parse_times(flags["at"])
     order, count = flags["max_order"], flags["max_cut_sets"]
-    progress("Reading the model", None)
-    model = shared.load(flags)
     return [
         analyze(
             model.with_tops([top]),
@@ -89,7 +93,7 @@ def _analyses(flags: shared.Flags, progress: Progress) -> list[Analysis]:
             at=times,
             method=flags["method"],
             importance=flags["importance"],
-            cut_sets=flags["cut_sets"] or order is not None or count is not None,
+            cut_sets=flags["cut_sets"] or count is not None,
             max_order=order,
             max_cut_sets=DEFAULT_CUT_SETS if count is None else count,
             progress=progress,

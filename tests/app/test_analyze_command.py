@@ -7,6 +7,7 @@ import threading
 import numpy as np
 import pytest
 
+import faultnet
 from faultnet.cli import analyze_output
 from support import EXAMPLES
 
@@ -118,9 +119,17 @@ def test_several_tops(cli, model):
         assert [row["top"] for row in rows] == ["Top", "Both"]
 
 
-def test_the_limit_is_held_against_the_probability_that_is_printed(cli, model):
+def test_no_observation_can_pass_or_fail_the_limit(cli, model):
     assert cli("analyze", model, "--max-probability", 0.3).code == 0
-    assert cli("analyze", model, "--max-probability", 0.3, "--observe", "B=failed").code == 1
+    assert cli("analyze", model, "--max-probability", 0.3, "--observe", "Top=failed").code == 0
+    assert cli("analyze", model, "--max-probability", 0.2, "--observe", "Top=ok").code == 1
+
+
+def test_the_library_takes_what_the_flags_take(model):
+    assert faultnet.analyze(model, max_order=1).cut_sets.count == 1
+    assert faultnet.analyze(model, observe=None, explain=True).diagnosis.explanation.states == {}
+    with pytest.raises(TypeError, match="not text"):
+        faultnet.analyze(model, at="100")
 
 
 def test_strict_refuses_a_coarse_step(cli):
