@@ -217,7 +217,8 @@ class PhaseType(Law):
         generator = np.zeros((size + 1, size + 1))
         generator[:size, :size] = self.rates
         generator[:size, size] = self.exits
-        return generator - np.diag(generator.sum(axis=1))
+        np.fill_diagonal(generator, generator.diagonal() - generator.sum(axis=1))
+        return generator
 
     def _distribution(self, age: ArrayLike) -> Floats:
         from faultnet.model.transition_matrix import distributions_at
