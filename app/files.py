@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import stat
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -10,11 +11,14 @@ from typing import BinaryIO
 
 from faultnet.model.diagnostics import InputError, Position
 from faultnet.model.graph import SourceFile
+from faultnet.model.interrupts import cleaning_up
 
 
 def write_text(stream: BinaryIO, pieces: Iterable[str]) -> None:
     for piece in pieces:
-        stream.write(piece.encode("utf-8", errors="replace"))
+        data = piece.encode("utf-8", errors="replace")
+        while data:  # Under `python -u`, standard output may take only a part and not complain.
+            data = data[stream.write(data) :]
     stream.flush()
 
 
@@ -28,7 +32,8 @@ def write_atomically(path: Path, pieces: Iterable[str], inputs: Iterable[SourceF
             with path.open("wb") as device:  # A pipe or a device cannot be renamed over.
                 write_text(device, pieces)
         else:
-            _replace(path.resolve(), pieces)
+            with cleaning_up():
+                _replace(Path(os.path.realpath(path)), pieces)
     except BrokenPipeError:
         raise
     except OSError as error:
@@ -48,8 +53,9 @@ def _replace(path: Path, pieces: Iterable[str]) -> None:
     try:
         with draft.open("xb") as stream:
             write_text(stream, pieces)
-        with suppress(FileNotFoundError):
-            draft.chmod(path.stat().st_mode)
+        # Some shared drives have no modes, and Windows could not remove a read-only draft.
+        with suppress(OSError):
+            draft.chmod(path.stat().st_mode | stat.S_IWUSR)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

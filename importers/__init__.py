@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from faultnet.importers.completion import complete
+from faultnet.importers.folders import files_below, real, require_within
 from faultnet.importers.formats import FORMATS, InputFormat, detect, format_named, is_side_file
 from faultnet.importers.request import Request
 from faultnet.importers.source import Source
@@ -15,26 +16,34 @@ from faultnet.model.graph import FailureModel
 
 
 def read_sources(
-    paths: Iterable[str | os.PathLike[str]], format_name: str | None = None
+    paths: Iterable[str | os.PathLike[str]],
+    format_name: str | None = None,
+    allow_outside: bool = False,
 ) -> list[Source]:
     """The files, each once. A folder stands for the model files in and below it."""
-    files: dict[str, str | os.PathLike[str]] = {}
+    files: dict[Path, str | os.PathLike[str]] = {}
     for path in paths:
-        for file in _files_in(Path(path), format_name) if Path(path).is_dir() else [path]:
-            files.setdefault(os.path.realpath(file), file)
+        is_folder = path != "-" and os.path.isdir(path)  # noqa: PTH112 (it never raises)
+        for file in _files_in(Path(path), format_name, allow_outside) if is_folder else [path]:
+            files.setdefault(real(Path(file)), file)
     return [Source.read(file) for file in files.values()]
 
 
-def _files_in(folder: Path, format_name: str | None) -> list[Path]:
+def _files_in(folder: Path, format_name: str | None, allow_outside: bool) -> list[Path]:
     """Only languages whose models are laid out as projects are read by the folder."""
     entries = [format_named(format_name)] if format_name else FORMATS.values()
     wanted = [e for entry in entries if format_name or entry.in_folders for e in entry.extensions]
-    found = sorted(p for p in folder.rglob("*") if p.suffix.lower() in wanted and p.is_file())
+    below = files_below(folder, lambda _: True, allow_outside)
+    # Windows would sort paths without regard to case, and so write another net.
+    found = sorted((p for p in below if p.suffix.lower() in wanted), key=lambda p: p.parts)
     if not found:
         message = f"this folder holds no {' or '.join(wanted)} file"
         raise InputError(
             message, Position(str(folder)), "name the files, or their format with --from"
         )
+    if not allow_outside:
+        for file in found:
+            require_within(file, folder)
     return found
 
 

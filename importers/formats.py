@@ -59,7 +59,7 @@ STORM_JSON = InputFormat(
     "Storm's JSON form of a dynamic fault tree",
     (".json",),
     "faultnet.importers.galileo.storm_json",
-    signature=r'\A\s*\{[\s\S]*"(?:toplevel|nodes)"\s*:',
+    signature=r'(?i)\A\s*\{[\s\S]*"(?:toplevel|nodes)"\s*:',
 )
 GALILEO = InputFormat(
     "galileo",
@@ -73,7 +73,7 @@ YAML = InputFormat(
     "faultnet's own YAML: trees, components, reliability graphs and architectures",
     (".yaml", ".yml"),
     "faultnet.importers.native",
-    signature=r"""(?m)(?:^|\A\s*\{\s*)["']?(?:top|mission_time|events|gates|components"""
+    signature=r"""(?im)(?:^|\A\s*\{\s*)["']?(?:top|mission_time|events|gates|components"""
     r"""|architecture|reliability_graph)["']?[ \t]*:[\s{\["]""",
 )
 HIPHOPS = InputFormat(
@@ -172,7 +172,7 @@ def _showing(
     """The first of the formats whose marks the content bears."""
     if root:
         found = [e for e in formats if e.xml_mark and re.search(e.xml_mark, source.head)]
-        found += [e for e in formats if root[1] in e.xml_roots]
+        found += [e for e in formats if root[1].lower() in map(str.lower, e.xml_roots)]
     else:
         found = [e for e in formats if e.signature and re.search(e.signature, source.head)]
         # A format with no marks can be told by its extension alone.

@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from faultnet.model.decoding import composed
 from faultnet.model.diagnostics import InputError
 
 _BOOLEANS = {"true": 1.0, "on": 1.0, "yes": 1.0, "false": 0.0, "off": 0.0, "no": 0.0}
@@ -15,7 +16,7 @@ class Overrides:
     """The values of --set. An importer takes those of its parameters; the rest go to events."""
 
     def __init__(self, values: Mapping[str, float | bool | str] | None = None) -> None:
-        self.values = {name: _number(name, value) for name, value in (values or {}).items()}
+        self.values = {composed(name): _number(name, v) for name, v in (values or {}).items()}
         self.offered: set[str] = set()
 
     def take(self, name: str) -> float | None:
@@ -47,6 +48,8 @@ class Request:
     overrides: Overrides = field(default_factory=Overrides)
     default_probability: float | None = None
     as_rates: bool = False
+    allow_outside: bool = False
+    """Whether the model may lead to files outside its own folder."""
     needs_data: bool = True
     """False where only the logic is wanted, as for a drawing."""
 

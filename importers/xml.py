@@ -7,15 +7,21 @@ estimates lines past 65535.
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from functools import cache, partial
 from typing import cast
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from faultnet.importers.source import Source
-from faultnet.model.diagnostics import InputError, Log, Position
+from faultnet.model.diagnostics import InputError, LimitError, Log, Position
 
-_DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
-_ENCODING = re.compile(r"""encoding\s*=\s*["']([^"']+)["']""")
+MAX_NAMESPACES = 200
+"""In force at one element. Each element that declares one gets a copy of them all."""
+MAX_URI_LENGTH = 1000
+"""Of a namespace, which is copied into each of its names."""
+
+_DECLARATION = re.compile(r"(?i)\s*<\?xml\s[^>]*\?>")
 _REFERENCE = re.compile(
     r"<!--.*?-->|<!\[CDATA\[.*?]]>|<\?.*?\?>|&(?!(?:lt|gt|amp|quot|apos);)([^\s#;&<>]+);", re.DOTALL
 )
@@ -47,10 +53,13 @@ class Node(Element):
         return self.get(attribute, "").strip()
 
 
-def parse_xml(source: Source, log: Log) -> Node:
-    """The root element, without comments. Raises a located InputError."""
+def parse_xml(source: Source, log: Log, spelling: Callable[[str], str] = str) -> Node:
+    """The root element, without comments. Raises a located InputError.
+
+    `spelling` gives the format's own spelling of a tag or attribute that may be in another case.
+    """
     text = _decode(source, log)
-    parser = _Parser(source)
+    parser = _Parser(source, spelling)
     root = parser.parse(text)
     if parser.has_doctype:
         # Expat takes an unknown entity to be in the DTD that it did not read, and drops it.
@@ -62,26 +71,23 @@ def parse_xml(source: Source, log: Log) -> Node:
 
 
 def _decode(source: Source, log: Log) -> str:
-    declaration = _DECLARATION.match(source.head)
-    encoding = _ENCODING.search(declaration[0]) if declaration else None
-    declared = encoding[1] if encoding else None
-    if declared and re.match(r"(?i)utf.?(16|32)|ucs|unicode", declared):
-        declared = None  # The bytes show a wide encoding. If they do not, the file was converted.
-    text = source.text(log, declared)
+    text = source.text(log)
     # Blanking the declaration forgives empty lines before it, and moves nothing.
     if declaration := _DECLARATION.match(text):
         return re.sub(r"[^\n]", " ", declaration[0]) + text[declaration.end() :]
     return text
 
 
-def _qualified(name: str) -> str:
-    return "{" + name if "}" in name else name
+def _qualified(spelling: Callable[[str], str], name: str) -> str:
+    uri, _, local = name.rpartition("}")
+    return f"{{{uri}}}{spelling(local)}" if uri else spelling(local)
 
 
 class _Parser:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, spelling: Callable[[str], str]) -> None:
         self.has_doctype = False
         self._source = source
+        self._qualified = cache(partial(_qualified, spelling))
         self._builder = TreeBuilder(element_factory=Node)
         self._open: list[Node] = []
         self._declared: dict[str, str] = {}
@@ -123,12 +129,16 @@ class _Parser:
         return Position(self._source.name, self._expat.CurrentLineNumber)
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        named = {_qualified(key): value for key, value in attributes.items()}
-        node = cast("Node", self._builder.start(_qualified(tag), named))
+        named = {self._qualified(key): value for key, value in attributes.items()}
+        if len(named) < len(attributes):
+            raise InputError("an attribute is given twice, in different cases", self._here())
+        node = cast("Node", self._builder.start(self._qualified(tag), named))
         node.position = self._here()
         node.namespaces = self._open[-1].namespaces if self._open else {}
         if self._declared:
             node.namespaces, self._declared = node.namespaces | self._declared, {}
+            if len(node.namespaces) > MAX_NAMESPACES:
+                raise LimitError(f"over {MAX_NAMESPACES} namespaces are in force", node.position)
         self._open.append(node)
 
     def _end(self, tag: str) -> None:
@@ -136,6 +146,9 @@ class _Parser:
 
     def _namespace(self, prefix: str | None, uri: str | None) -> None:
         self._declared[prefix or ""] = uri or ""
+        if len(uri or "") > MAX_URI_LENGTH:
+            message = f"a namespace is over the limit of {MAX_URI_LENGTH:,} characters"
+            raise LimitError(message, self._here())
 
     def _doctype(self, *_: object) -> None:
         self.has_doctype = True

@@ -9,7 +9,7 @@ from faultnet.analysis.check.comparison import FAILED, Bands, Precision, Probe, 
 from faultnet.analysis.check.probes import net_probes, working_state
 from faultnet.analysis.check.solving import solve, solve_for_top
 from faultnet.analysis.marginals import Marginals
-from faultnet.analysis.readers import NetFile, read_network
+from faultnet.analysis.readers import NetFile, network_text, read_network
 from faultnet.model.diagnostics import InputError, Log, Position, did_you_mean
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network
@@ -39,9 +39,11 @@ class WrittenNet:
         return replace(self, net=net, marginals=marginals, bands=bands)
 
 
-def solve_written(file: str, model: FailureModel, network: Network, log: Log) -> WrittenNet:
+def solve_written(
+    file: str, data: bytes | None, model: FailureModel, network: Network, log: Log
+) -> WrittenNet:
     """`network` is what the model translates to."""
-    net_file = _read(file, network)
+    net_file = _read(file, network_text(file, data), network)
     probes = net_probes(model, network, net_file.nodes)
     top, *others = (_top_node(file, net_file, name, probes, log) for name in model.tops)
     precision = tables.precision_of(net_file)
@@ -71,12 +73,12 @@ def solve_written(file: str, model: FailureModel, network: Network, log: Log) ->
     )
 
 
-def _read(file: str, network: Network) -> NetFile:
+def _read(file: str, text: str, network: Network) -> NetFile:
     if network.kind == "2tbn":
         from faultnet.analysis.two_slice import read_two_slice
 
-        return read_two_slice(file, network)
-    net_file = read_network(file)
+        return read_two_slice(file, network, text)
+    net_file = read_network(file, text)
     if net_file.steps is not None:
         message = "this is a temporal net, but the model was translated to a flat one"
         raise InputError(message, Position(file), "check it with --net 2tbn and its --step")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import re
 from dataclasses import replace
@@ -11,10 +10,11 @@ from pathlib import Path
 from faultnet.analysis.memory import available_memory
 from faultnet.analysis.readers import bif, stock, xdsl, xml
 from faultnet.analysis.readers.net_file import NetFile
-from faultnet.model.diagnostics import InputError, LimitError, Position
+from faultnet.model.decoding import decode
+from faultnet.model.diagnostics import InputError, LimitError, Log, Position
 from faultnet.model.header import parse_header
 
-__all__ = ["NetFile", "read_network"]
+__all__ = ["NetFile", "network_text", "read_network"]
 
 _BYTES_PER_BYTE = 16
 """The memory that reading takes, for each byte of the file."""
@@ -24,28 +24,37 @@ _CLONE = re.compile(r"^\s*temporal\s", re.MULTILINE)
 _FORMATS = "the formats that can be checked are BIF, XMLBIF, XDSL and Hugin's NET"
 
 
-def read_network(path: str | os.PathLike[str]) -> NetFile:
-    """Raises a located InputError for a file that is broken, or holds what is not read."""
-    file = os.fspath(path)
+def network_text(file: str, data: bytes | None = None) -> str:
+    """The text of the file, or of `data` where the net was written to memory under that name."""
     try:
-        if Path(file).stat().st_size * _BYTES_PER_BYTE > available_memory():
+        size = Path(file).stat().st_size if data is None else len(data)
+        if size * _BYTES_PER_BYTE > available_memory():
             raise LimitError("there is not enough memory to read this back", Position(file))
-        data = Path(file).read_bytes()
+        data = Path(file).read_bytes() if data is None else data
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", Position(file)) from error
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace").replace("\r\n", "\n")
-    net_file = _read(data, text, file)
+    # A wrong guess at a code page can only make a name differ from the model's, which is reported.
+    return decode(data, file, Log())
+
+
+def read_network(path: str | os.PathLike[str], text: str | None = None) -> NetFile:
+    """Raises a located InputError for a file that is broken, or holds what is not read.
+
+    `text` is the file's, if it has been read.
+    """
+    file = os.fspath(path)
+    text = network_text(file) if text is None else text
+    net_file = _read(text, file)
     if not net_file.nodes:
         raise InputError("the network has no nodes", Position(file, 1))
     return replace(net_file, header=parse_header(text))
 
 
-def _read(data: bytes, text: str, file: str) -> NetFile:
+def _read(text: str, file: str) -> NetFile:
     start = _FIRST_WORD.match(text)
     match start and start[1]:
         case "<":
-            root = xml.parse(data, file)
+            root = xml.parse(text, file)
             if root.tag == "smile":
                 return xdsl.read(root, file)
             if root.tag == "BIF":

@@ -9,8 +9,6 @@ from __future__ import annotations
 
 import math
 import re
-import tempfile
-from pathlib import Path
 from typing import Any
 
 from lxml import etree
@@ -19,6 +17,7 @@ from faultnet.analysis.readers import bif, net
 from faultnet.analysis.readers.net_file import NetFile, in_order, shape_of, table_from
 from faultnet.analysis.readers.xml import Element, place_of
 from faultnet.model.diagnostics import Diagnostic, InputError, Position
+from faultnet.model.interrupts import scratch_folder
 from faultnet.model.network import Node
 
 _COMPLAINT = re.compile(r":(\d+): ?(\d+) : (error|warning) : (?:Warning : )?(.*)")
@@ -93,8 +92,8 @@ def _load(reader: str, data: bytes, file: str) -> dict[str, Node]:
     import pyagrum
 
     loaded = pyagrum.BayesNet()
-    with tempfile.TemporaryDirectory() as folder:
-        copy = Path(folder, "network")
+    with scratch_folder() as folder:
+        copy = folder / "network"
         copy.write_bytes(data)
         try:
             report = getattr(loaded, reader)(str(copy)) or ""

@@ -9,12 +9,16 @@ from faultnet.model.diagnostics import InputError, Position
 Element = etree._Element
 
 
-def parse(data: bytes, file: str) -> Element:
+def parse(text: str, file: str) -> Element:
     parser = etree.XMLParser(
-        resolve_entities=False, huge_tree=True, remove_comments=True, remove_pis=True
+        encoding="utf-8",
+        resolve_entities=False,
+        huge_tree=True,
+        remove_comments=True,
+        remove_pis=True,
     )
     try:
-        root = etree.fromstring(data.lstrip(b" \t\r\n"), parser)
+        root = etree.fromstring(text.lstrip().encode(), parser)
     except etree.XMLSyntaxError as error:
         message = f"this is not well-formed XML: {error.msg}"
         raise InputError(message, Position(file, error.lineno or 1)) from error

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
-from pathlib import Path
 
 from faultnet.analysis.readers import NetFile, stock
 from faultnet.model.diagnostics import InputError, Position
 from faultnet.model.header import parse_header
 
-_HEAD_BYTES = 2**16
 _CLASS = re.compile(r"(?:\s+|%[^\n]*)*+(class\s+\w+\s*\{(?:\s*\w+\s*=[^;]*;)*)")
 _SLICES = re.compile(r'\bHR_DBN_Num_Slices\s*=\s*"(\d{1,18})"')
 _BODY = r'\{(?:[^}"]|"[^"]*")*+\}'
@@ -21,16 +19,10 @@ _DECLARATION = re.compile(
 _STATES = re.compile(r'"[^"]*"|\b(states\s*=\s*\((?:\s*"[^"]*")*\s*\)\s*;)')
 
 
-def read_class(file: str) -> tuple[NetFile, dict[str, str]] | None:
+def read_class(text: str, file: str) -> tuple[NetFile, dict[str, str]] | None:
     """The nodes and clones as one flat net, and each clone's master. None if it is no class."""
-    try:
-        with Path(file).open(encoding="utf-8-sig", errors="replace") as stream:
-            text = stream.read(_HEAD_BYTES)
-            if not (head := _CLASS.match(text)):
-                return None
-            text += stream.read()
-    except OSError:
-        return None  # The reader of the other formats says why.
+    if not (head := _CLASS.match(text)):
+        return None
     # Lines are kept, so that pyAgrum's complaints point into the user's file.
     net, masters = _clones_as_nodes(stock.unwrap_class(text), file)
     flat = stock.read_net(net, file)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultnet.analysis.readers import NetFile, read_network
+from faultnet.analysis.readers import NetFile, network_text, read_network
 from faultnet.analysis.two_slice.hugin import read_class
 from faultnet.model.diagnostics import InputError, Position
 from faultnet.model.network import Network, Node, Step
@@ -19,17 +19,20 @@ Place = tuple[str, int]
 """The node that a node of the file is a copy of, and its slice."""
 
 
-def read_two_slice(path: str | os.PathLike[str], network: Network) -> NetFile:
+def read_two_slice(
+    path: str | os.PathLike[str], network: Network, text: str | None = None
+) -> NetFile:
     """Read plain slices, an unrolled net, GeNIe's plate or Hugin's clones. Tables stay as written.
 
     A Hugin class has slice 0 only of the nodes that bear on slice 1. For the others it is taken
-    from `network`.
+    from `network`. `text` is the file's, if it has been read.
     """
     file = Position(os.fspath(path))
-    if hugin := read_class(file.file):
+    text = network_text(file.file) if text is None else text
+    if hugin := read_class(text, file.file):
         net_file, masters = hugin
         return replace(net_file, nodes=_fold_clones(net_file.nodes, masters, network, file))
-    net_file = read_network(path)
+    net_file = read_network(path, text)
     if net_file.steps is not None:
         return net_file
     nodes, steps = fold_slices(net_file.nodes, file)

@@ -100,7 +100,7 @@ net_flags = _together(
     click.option(
         "--net",
         type=_one_of("interval", "2tbn"),
-        help="The kind of net. Default: interval, but 2tbn for repair, multi-state components or --step.",
+        help="Default: interval, but 2tbn (two slices) for repair, components or --step.",
     ),
     click.option(
         "--intervals",

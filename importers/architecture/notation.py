@@ -29,7 +29,7 @@ def parse_logic(text: str, start: Position | Locator | None, events: Container[s
     def logic(name: Name) -> Logic:
         if name.text in events:
             return Reference(name.text, (), name.position)
-        return CONSTANTS.get(name.text) or operand_named(name.text, name.position)
+        return CONSTANTS.get(name.text.lower()) or operand_named(name.text, name.position)
 
     return substitute(parse(text, start, Dialect.PATHS), logic)
 

@@ -20,7 +20,7 @@ from faultnet.importers.galileo.statements import (
 from faultnet.importers.galileo.tree import build
 from faultnet.importers.request import Request
 from faultnet.importers.source import Source
-from faultnet.model.diagnostics import InputError, Log, Position, listing
+from faultnet.model.diagnostics import InputError, LimitError, Log, Position, listing
 from faultnet.model.graph import FailureModel
 
 _DISTRIBUTIONS = {
@@ -41,6 +41,10 @@ _OTHER_KEYS = {
     # These serve Storm's editor and its reports.
     *("relevant", "label", "parent", "compound", "repairable"),
 }
+_KEYWORDS = {"toplevel", "nodes", "parameters", "data", *_LAW_KEYS, *_OTHER_KEYS}
+
+MAX_DEPTH = 100
+_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|([\[{])|([\]}])', re.DOTALL)
 
 
 class _Object(dict[str, Any]):
@@ -57,10 +61,12 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
 def _load(source: Source, log: Log) -> Any:
     """The document, with the line of each object, and each number as its text."""
     text = source.text(log)
+    _check_depth(text, source)
     line_ends = [match.start() for match in re.finditer("\n", text)]
 
     def parse_object(place: tuple[str, int], *options: Any) -> tuple[_Object, int]:
         pairs, end = json.decoder.JSONObject(place, *options)  # type: ignore[attr-defined]
+        pairs = [_in_lower_case(key, value) for key, value in pairs]
         result = _Object(pairs)
         result.position = source.at(bisect_left(line_ends, place[1]) + 1)
         if len(result) < len(pairs):
@@ -79,8 +85,24 @@ def _load(source: Source, log: Log) -> Any:
     except json.JSONDecodeError as error:
         place = source.at(error.lineno, error.colno)
         raise InputError(f"this is not valid JSON: {error.msg}", place) from error
-    except RecursionError as error:
-        raise InputError("the JSON is nested too deeply to be a tree", source.at(1)) from error
+
+
+def _check_depth(text: str, source: Source) -> None:
+    """Python's decoder recurses for each bracket."""
+    depth = 0
+    for match in _BRACKET.finditer(text):
+        depth += bool(match[1]) - bool(match[2])
+        if depth > MAX_DEPTH:
+            place = source.at(text.count("\n", 0, match.start()) + 1)
+            raise LimitError(f"lists and objects are nested over {MAX_DEPTH} deep", place)
+
+
+def _in_lower_case(key: str, value: Any) -> tuple[str, Any]:
+    """Keywords may be in any case. Other keys may be the names of parameters."""
+    word = key.lower()
+    if word in ("type", "distribution") and isinstance(value, str):
+        return word, value.strip().lower()
+    return word if word in _KEYWORDS else key, value
 
 
 def _add_document(statements: Statements, document: Any, source: Source) -> None:

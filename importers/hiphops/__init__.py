@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from faultnet.importers.hiphops.archive import unpack
 from faultnet.importers.hiphops.models import read_model
 from faultnet.importers.hiphops.results import read_results
-from faultnet.importers.hiphops.tags import Tag
+from faultnet.importers.hiphops.tags import Tag, spelling
 from faultnet.importers.request import Request
 from faultnet.importers.source import Source
 from faultnet.importers.xml import parse_xml
@@ -19,7 +19,7 @@ _MODEL, _RESULTS = "Model", "HiP-HOPS_Results"
 
 def read(sources: Sequence[Source], request: Request) -> FailureModel:
     model = FailureModel()
-    roots = [_checked(Tag(parse_xml(unpack(source), model.log))) for source in sources]
+    roots = [_checked(Tag(parse_xml(unpack(source), model.log, spelling))) for source in sources]
     if all(root.kind == _RESULTS for root in roots):
         read_results(roots, model, request)
     elif len(roots) == 1:

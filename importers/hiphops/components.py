@@ -21,7 +21,7 @@ from faultnet.importers.architecture.notation import dotted, end_named
 from faultnet.importers.architecture.parts import Path, map_operands
 from faultnet.importers.hiphops.formulas import is_average, read_law
 from faultnet.importers.hiphops.logic import any_of, read_logic
-from faultnet.importers.hiphops.tags import Tag
+from faultnet.importers.hiphops.tags import Tag, spelling
 from faultnet.importers.request import Request
 from faultnet.model.diagnostics import InputError, Log
 from faultnet.model.elements import BasicEvent
@@ -62,14 +62,14 @@ class SystemReader:
     def _fill(self, component: Component, tag: Tag, path: Path) -> str:
         for port in tag.all("Ports/Port"):
             name = port.name()
-            if (direction := _DIRECTIONS.get(port.text("Type"))) is None:
+            if (direction := _DIRECTIONS.get(spelling(port.text("Type")))) is None:
                 self._refuse(port, f"a port of the type '{port.text('Type')}'", "Inport or Outport")
                 direction = Direction.IN_OUT
             component.ports[name] = component.ports.get(name, direction) | direction
         currents = tag.all("Implementations/Current")
         if len(currents) > 1 or (not currents and tag.all("Implementations/Alternatives/*")):
             self._log.error(f"'{'.'.join(path)}' needs one <Current> implementation", tag.position)
-        block_type = tag.text("Implementations/Current/HBlockType") or "Both"
+        block_type = spelling(tag.text("Implementations/Current/HBlockType")) or "Both"
         if block_type not in _BLOCK_TYPES:
             self._refuse(currents[0], f"the <HBlockType> '{block_type}'", " or ".join(_BLOCK_TYPES))
         for data in tag.all("Implementations/Current/FailureData"):

@@ -43,7 +43,7 @@ class _Report:
 
 
 def read_results(roots: Sequence[Tag], model: FailureModel, request: Request) -> None:
-    model.name = roots[0].element.value("model")
+    model.name = roots[0].element.value("Model")
     reports: dict[str, list[_Report]] = {}
     for root in roots:
         events = _read_events(root, model)
@@ -141,7 +141,9 @@ class _Gates:
         if not cut_sets:
             raise InputError(f"'{hazard}' has neither a tree nor cut sets", tag.position, hint)
         counted = sum(int(s.content) for s in summary if s.content.strip().isdecimal())
-        if counted > len(cut_sets) or any(s.element.value("pruned") == "true" for s in summary):
+        if counted > len(cut_sets) or any(
+            s.element.value("pruned").lower() == "true" for s in summary
+        ):
             raise InputError(f"not all cut sets of '{hazard}' are listed", tag.position, hint)
         inputs = []
         for cut_set in cut_sets:

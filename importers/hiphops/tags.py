@@ -8,6 +8,24 @@ from faultnet.importers.xml import Node
 from faultnet.model.diagnostics import InputError, Position
 from faultnet.model.expressions import ExpressionError, parse_number
 
+_WORDS = """
+    AllCutSets Alternatives And BasicEvent BasicEvents Cause Causes Children Component Components
+    Connection Connections Constant Current CutSet CutSets CutSetsSummary Default Description
+    DiagnosticCoverages Dormant Event Events ExportedPropagations FMEA FailureData
+    FailureExpression FailureLogic FailureRate FaultTree FaultTrees Fixed HBlockType Hazard Hazards
+    HiP-HOPS_Results ID Implementations Line Lines Logic MTTF MTTFMTTR MTTR Model ModelInformation
+    Name None Or OutputDeviation OutputDeviations PK Perspective Perspectives Port PortExpression
+    Ports PotentialCCFs Probability RepairRate RiskTime System T TopNode Type Unavailability
+    UnavailabilityFormula
+    pruned Both Inport NotRefined Outport Refined
+"""
+_SPELLINGS = {word.lower(): word for word in _WORDS.split()}
+
+
+def spelling(word: str) -> str:
+    """A tag or keyword as HiP-HOPS writes it. One in another case would be passed over unread."""
+    return _SPELLINGS.get(word.lower(), word)
+
 
 @dataclass(frozen=True, slots=True)
 class Tag:

@@ -12,6 +12,7 @@ from typing import Any
 import yaml
 
 from faultnet.importers.native.nodes import Entries, Node
+from faultnet.importers.native.tabs import events_of, with_spaces
 from faultnet.importers.source import Source
 from faultnet.model.diagnostics import InputError, LimitError, Log, Position, did_you_mean
 
@@ -29,10 +30,10 @@ _QUOTE = "put the whole value in single quotes if it starts with a sign or holds
 
 def load(source: Source, log: Log) -> list[Node]:
     """The root of each document in the file. What is not YAML raises InputError."""
-    text = source.text(log)
+    text = with_spaces(source.text(log), MAX_DEPTH)
     composer = _Composer(source, text.split("\n"), log)
     try:
-        for event in yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader)):
+        for event in events_of(text):
             composer.take(event)
     except yaml.MarkedYAMLError as error:
         raise composer.syntax_error(error) from error

@@ -47,12 +47,14 @@ def table_of(head: Element, table: Definition, axes: Axes, states: tuple[str, ..
         message = f"{table.what} has over {MAX_TABLE_ENTRIES:,} entries"
         raise LimitError(message, table.node.position, "split it into tables of fewer inputs")
     entries = table["rows"].entries(table.about("rows"))
-    default_is_a_state = len(axes) == 1 and "default" in axes[0][1]
+    lone_states = axes[0][1] if len(axes) == 1 else ()
     chosen = np.full(math.prod(shape), -1)
     understood = table["rows"].is_mapping or table["rows"].is_empty
     default = -1
     for number, (text, key, _) in enumerate(entries):
-        if text == "default" and not default_is_a_state:
+        if text.lower() == "default" and text not in lone_states:
+            if default >= 0:
+                key.error(f"{table.what} has two default rows")
             default = number
         elif (cells := _cells(text, key, axes)) is None:
             understood = False
@@ -100,7 +102,7 @@ def _cells(text: str, key: Node, axes: Axes) -> np.ndarray | None:
         for state in alternatives:
             if state in states:
                 indices.add(states.index(state))
-            elif state in _WILDCARDS:
+            elif state.lower() in _WILDCARDS:
                 indices.update(range(len(states)))
             else:
                 no_such_state(key, name, state, states)

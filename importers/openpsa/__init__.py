@@ -25,7 +25,7 @@ from faultnet.model.graph import FailureModel
 
 def read(sources: Sequence[Source], request: Request) -> FailureModel:
     model = FailureModel()
-    documents = Documents(model.log)
+    documents = Documents(model.log, request.allow_outside)
     definitions = Definitions(model.log)
     for source in sources:
         root = documents.load(source)

@@ -119,6 +119,7 @@ def read_group(
     """None where an error has been reported. Raises NodeError for one that has not."""
     node, size = group.node, len(members)
     kind = required(node, "model")
+    kind = next((known for known in _SHARES if known.lower() == kind.lower()), kind)
     if kind not in _SHARES:
         raise NodeError(node, f"'{kind}' is not a model", f"the models are {', '.join(_SHARES)}")
     if size < 2:

@@ -161,7 +161,7 @@ class Definitions:
 
 
 def _is_private(node: Node, inherited: bool) -> bool:
-    role = node.value("role")
+    role = node.value("role").lower()
     if role not in ("", "public", "private"):
         raise NodeError(node, f"the role is '{role}', but must be public or private")
     return role == "private" if role else inherited

@@ -119,7 +119,7 @@ class Formulas:
         try:
             require_leaf(node)
             reference = required(node, "name")
-            kind = node.value("type") if node.name == "event" else node.name
+            kind = node.value("type").lower() if node.name == "event" else node.name
             if kind and kind not in _REFERENCES[:3]:
                 raise NodeError(node, f"the type '{kind}' is not gate, basic-event or house-event")
         except NodeError as error:

@@ -220,7 +220,7 @@ class Walker:
 
     def _set(self, path: Path, node: Node) -> None:
         name, value = self._houses.setting(node)
-        direction = node.value("direction") or "forward"
+        direction = node.value("direction").lower() or "forward"
         if direction not in _DIRECTIONS:
             message = f"the direction is '{direction}', but must be forward, backward or both"
             raise NodeError(node, message)

@@ -123,7 +123,7 @@ class Values:
         return [definition.name for definition in found if definition]
 
     def _warn_of_unit(self, parameter: Definition) -> None:
-        if (unit := parameter.node.value("unit")) in _UNCONVERTED_UNITS:
+        if (unit := parameter.node.value("unit").lower()) in _UNCONVERTED_UNITS:
             self._log.warn(
                 f"'{parameter.name}' is in {unit}, but units convert nothing",
                 parameter.node.position,
@@ -157,7 +157,7 @@ class Values:
             raise NodeError(
                 node, f"the parameter '{name}' is not defined", did_you_mean(name, known)
             )
-        unit, declared = node.value("unit"), definition.node.value("unit")
+        unit, declared = node.value("unit").lower(), definition.node.value("unit").lower()
         if unit and declared and unit != declared:
             raise NodeError(node, f"'{name}' is used in {unit}, but is defined in {declared}")
         if definition.name in self._varying and self._passes is None:

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from faultnet.exporters.native import write
+from faultnet.model.decoding import composed
 from faultnet.model.elements import (
     BasicEvent,
     Component,
@@ -98,7 +99,11 @@ NAMES = st.sampled_from(AWKWARD) | st.text(min_size=1, max_size=6)
 
 
 @settings(max_examples=80, derandomize=True, database=None, deadline=None)
-@given(st.lists(NAMES, min_size=7, max_size=7, unique=True), st.text(), st.floats(0, 1))
+@given(
+    st.lists(NAMES.map(composed), min_size=7, max_size=7, unique=True),
+    st.text().map(composed),
+    st.floats(0, 1),
+)
 def test_any_names_and_numbers(names, label, number):
     top, first, second, held, table, chain, inner = names
     states = (top, first)

@@ -259,7 +259,7 @@ def event(*parts):
 BAD = {
     "unknown definition": (define("gates", "X"), "did you mean 'define-gate'?"),
     "unknown formula": (gate(tag("or", A, tag("pand", A, B))), "<pand> is not a formula"),
-    "unknown expression": (event(tag("weibull", 1, 1, 0, TIME)), "did you mean 'Weibull'?"),
+    "unknown expression": (event(tag("weibul", 1, 1, 0, TIME)), "did you mean 'Weibull'?"),
     "no name": (tag("define-gate", A), "needs the attribute 'name'"),
     "two formulas": (gate(A, B), "exactly one formula, but has 2"),
     "empty connective": (gate(tag("and")), "<and> has no inputs"),
@@ -356,7 +356,7 @@ def test_inclusion_equals_giving_both_files(include, included, tmp_path):
     [
         ('href="../outside.xml"', "outside the model's folder"),
         ('href="%2E%2E/outside.xml"', "outside the model's folder"),
-        ('href="file:data.xml"', "only a relative path"),
+        ('href="file:data.xml"', "not an address"),
         ('href="absent.xml"', "no such file"),
         ('href="main.xml"', "include each other"),
         ('href="data.xml" parse="text"', "only XML"),

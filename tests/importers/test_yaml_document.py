@@ -81,7 +81,7 @@ def test_places_inside_a_scalar(text, line, column):
         ("g: !A . B", "write NOT"),
         ("a: &pump 1\nb: *pmup", "did you mean 'pump'?"),
         ("a: &a [1, *a]", "m.yaml:1:11: the alias *a is inside what it stands for"),
-        ("a:\n\tb: 1", "indent with spaces"),
+        ("a:\n    b:\n\tc: 1", "indent with spaces"),
         ("a:\xa01\nb: 2", "no-break space"),
         ("a: {b: 1\nc: 2", "is the bracket or quote at line 1 closed?"),
         ('g: "A.x" + B', "put the whole value in single quotes"),

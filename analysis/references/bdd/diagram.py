@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from faultnet.model.interrupts import scratch_folder
 from faultnet.model.laws import Floats
 
 if TYPE_CHECKING:
@@ -41,8 +40,8 @@ class Diagram:
         manager: Any = functions[0].manager
         is_family = isinstance(manager, ZBDDManager)
         ends = [manager.empty(), manager.base()] if is_family else [manager.false(), manager.true()]
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "diagram.dddmp")
+        with scratch_folder() as folder:
+            path = folder / "diagram.dddmp"
             manager.export_dddmp(path, [*ends, *functions])
             with path.open(encoding="ascii") as file:
                 header = {}
