@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from faultnet.importers.csv_table import Cell, Table, column_key, read_table
 from faultnet.importers.source import Source
+from faultnet.model.decoding import composed
 from faultnet.model.diagnosis import Observation
 from faultnet.model.diagnostics import Log, Position
 
@@ -24,7 +25,7 @@ _HEADINGS = {
     "state": ("state", "value", "status", "observation"),
     "time": ("time", "t", "at", "from", "start", "hour", "hours"),
     "until": ("until", "to", "end"),
-    "note": ("note", "notes", "comment", "comments", "remark", "description"),
+    "note": ("note", "notes", "comment", "comments", "remark", "remarks", "description"),
 }
 _ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings}
 _EXPECTED = "the columns name, state and time, or a column time and one for each element"
@@ -34,18 +35,23 @@ def read_observations(given: Observed, log: Log) -> tuple[Observation, ...]:
     """Errors go to `log`. Names and states are not yet held against a model."""
     if isinstance(given, Mapping):
         return tuple(
-            Observation(name, state if isinstance(state, Mapping) else _state(str(state)))
-            for name, state in given.items()
+            Observation(composed(name), _given_state(state)) for name, state in given.items()
         )
     observations: list[Observation] = []
     for item in [given] if isinstance(given, str | os.PathLike) else given:
         if not isinstance(item, str) or _names_a_file(item):
             observations += _read_file(Source.read(item), log)
         else:
-            texts = _NEXT_OBSERVATION.split(item)
-            texts = texts if all("=" in text for text in texts) else [item]
+            texts = _NEXT_OBSERVATION.split(composed(item))
+            texts = texts if all("=" in text for text in texts) else [composed(item)]
             observations += filter(None, (_parse(text, log) for text in texts))
     return tuple(observations)
+
+
+def _given_state(state: State | bool) -> State:
+    if isinstance(state, Mapping):
+        return {composed(str(name)): likelihood for name, likelihood in state.items()}
+    return _state(composed(str(state)))
 
 
 def _names_a_file(text: str) -> bool:

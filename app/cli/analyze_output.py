@@ -160,6 +160,7 @@ def _paint(latest: list[tuple[str, float | None]], finished: threading.Event) ->
         transient=True,
         redirect_stdout=False,
     ) as bar:
+        bar.console.show_cursor(True)  # Ctrl-C leaves no time to bring it back.
         shown = None
         while not finished.is_set():
             task, done = latest[0]

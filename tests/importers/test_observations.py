@@ -31,6 +31,7 @@ def table(tmp_path):
         ("Pump, main=ok", [Observation("Pump, main", "ok")]),
         ("A=ok@1,B=failed", [Observation("A", "ok", 1), Observation("B", "failed")]),
         ("A=ok:0.2, failed:1e-1@3", [Observation("A", {"ok": 0.2, "failed": 0.1}, 3)]),
+        ("Cle\u0301=ok", [Observation("Cl\u00e9", "ok")]),
         ("A=ok:1,ok:2", [Observation("A", "ok:1,ok:2")]),
     ],
 )
