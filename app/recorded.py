@@ -9,7 +9,7 @@ from typing import Any
 from faultnet.model.decoding import rough_text
 from faultnet.model.diagnostics import InputError, Log, Position
 from faultnet.model.graph import FailureModel
-from faultnet.model.header import Header, parse_header
+from faultnet.model.network.header import Header, parse_header
 from faultnet.model.options import Options
 
 _HEADER_BYTES = 2**20

@@ -8,10 +8,10 @@ from itertools import product
 
 from faultnet.exporters.labels import position_property, properties
 from faultnet.exporters.rows import RowWriter
-from faultnet.model.header import header_lines
-from faultnet.model.identifiers import network_name
 from faultnet.model.network import Network, Node
-from faultnet.model.slices import two_slices
+from faultnet.model.network.header import header_lines
+from faultnet.model.network.identifiers import network_name
+from faultnet.model.network.slices import two_slices
 
 SYNTAX = re.compile(r'[";=\\]|/(?=[/*])|(?<=\*)/')
 """What a property's text cannot hold."""

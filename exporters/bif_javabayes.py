@@ -9,9 +9,9 @@ import numpy as np
 from faultnet.exporters.bif import SYNTAX, opening
 from faultnet.exporters.labels import position_property, properties
 from faultnet.exporters.rows import RowWriter
-from faultnet.model.identifiers import network_name
 from faultnet.model.network import Network, Node
-from faultnet.model.slices import two_slices
+from faultnet.model.network.identifiers import network_name
+from faultnet.model.network.slices import two_slices
 
 
 def write(network: Network) -> Iterator[str]:

@@ -11,7 +11,7 @@ from faultnet.model.catalogue import Catalogue
 from faultnet.model.diagnostics import InputError
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network
-from faultnet.model.slices import slice_name
+from faultnet.model.network.slices import slice_name
 
 
 @dataclass(frozen=True)

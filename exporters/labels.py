@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from faultnet.model.network import Network, Node
-from faultnet.model.slices import split_slice_name
+from faultnet.model.network.slices import split_slice_name
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]+")
 # JavaBayes reads a backslash before 'u' as the start of an escape, even in XML.

@@ -10,11 +10,11 @@ import numpy as np
 
 from faultnet.exporters.labels import inert, label_of
 from faultnet.exporters.rows import RowWriter
-from faultnet.model.header import header_lines
 from faultnet.model.laws import Floats
 from faultnet.model.network import Network, Node
-from faultnet.model.page import NODE_HEIGHT, NODE_WIDTH, ROW_HEIGHT
-from faultnet.model.slices import two_slices
+from faultnet.model.network.header import header_lines
+from faultnet.model.network.page import NODE_HEIGHT, NODE_WIDTH, ROW_HEIGHT
+from faultnet.model.network.slices import two_slices
 
 NODE_SIZE = f"node_size = ({NODE_WIDTH} {NODE_HEIGHT});"
 

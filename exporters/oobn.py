@@ -12,9 +12,9 @@ from faultnet.exporters import net
 from faultnet.exporters.labels import label_of
 from faultnet.exporters.rows import RowWriter
 from faultnet.model.diagnostics import InputError
-from faultnet.model.identifiers import Namespace, network_name
 from faultnet.model.network import Network
-from faultnet.model.slices import slice_width, step_of
+from faultnet.model.network.identifiers import Namespace, network_name
+from faultnet.model.network.slices import slice_width, step_of
 from faultnet.model.traversal import postorder
 
 

@@ -8,10 +8,10 @@ from functools import lru_cache
 
 from faultnet.exporters.labels import position_property, properties, xml_text
 from faultnet.exporters.rows import RowWriter
-from faultnet.model.header import header_lines
-from faultnet.model.identifiers import network_name
 from faultnet.model.network import Network, Node
-from faultnet.model.slices import two_slices
+from faultnet.model.network.header import header_lines
+from faultnet.model.network.identifiers import network_name
+from faultnet.model.network.slices import two_slices
 
 # pgmpy wants exactly one in a property.
 _SYNTAX = re.compile("=")

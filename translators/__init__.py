@@ -67,7 +67,7 @@ def _interval(model: FailureModel, time: float, options: Options) -> Network:
 
 
 def _two_slice(model: FailureModel, time: float, options: Options) -> Network:
-    from faultnet.model.slices import unrolled
+    from faultnet.model.network.slices import unrolled
     from faultnet.translators.two_slice import add_two_slice
 
     if options.timed or options.intervals != DEFAULT_INTERVALS:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from faultnet.model.layering import layered
 from faultnet.model.network import Node
-from faultnet.model.page import COLUMN_WIDTH, ROW_HEIGHT
+from faultnet.model.network.layering import layered
+from faultnet.model.network.page import COLUMN_WIDTH, ROW_HEIGHT
 
 
 def laid_out(nodes: Mapping[str, Node], top: str) -> dict[str, Node]:

@@ -8,9 +8,9 @@ from functools import cache
 
 import numpy as np
 
-from faultnet.model.identifiers import Namespace
 from faultnet.model.laws import Floats
 from faultnet.model.network import Node, Step
+from faultnet.model.network.identifiers import Namespace
 from faultnet.model.traversal import postorder
 
 FIRST_STATE = "ok"

@@ -9,7 +9,7 @@ from faultnet.analysis.marginals import Marginals
 from faultnet.model.elements import is_event, states_of
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network, Node
-from faultnet.model.slices import slice_name, split_slice_name
+from faultnet.model.network.slices import slice_name, split_slice_name
 
 _WORKING = {"ok", "false", "f", "no", "0", "working", "works", "up", "good", "success", "absent"}
 _FAILED = {"failed", "true", "t", "yes", "1", "fail", "failure", "faulty", "fault", "down", "ko"}

@@ -11,8 +11,8 @@ from faultnet.analysis.check.comparison import DOUBLE, SINGLE, SIX_DIGITS, Preci
 from faultnet.analysis.readers import NetFile
 from faultnet.model.laws import SUM_TOLERANCE, Floats
 from faultnet.model.network import Node, Step
+from faultnet.model.network.slices import step_of
 from faultnet.model.results import Mismatch
-from faultnet.model.slices import step_of
 
 Axis = tuple[str, bool]
 """A parent, and whether it is in the slice before."""

@@ -12,7 +12,7 @@ from faultnet.analysis.readers import bif, stock, xdsl, xml
 from faultnet.analysis.readers.net_file import NetFile
 from faultnet.model.decoding import decode
 from faultnet.model.diagnostics import InputError, LimitError, Log, Position
-from faultnet.model.header import parse_header
+from faultnet.model.network.header import parse_header
 
 __all__ = ["NetFile", "network_text", "read_network"]
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultnet.model.diagnostics import InputError, Position, listing
-from faultnet.model.header import Header
 from faultnet.model.laws import Floats
 from faultnet.model.network import Node
+from faultnet.model.network.header import Header
 from faultnet.model.traversal import cyclic_parts, postorder, shortest_cycle
 
 States = dict[str, tuple[str, ...]]

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from faultnet.analysis.readers import NetFile, stock
 from faultnet.model.diagnostics import InputError, Position
-from faultnet.model.header import parse_header
+from faultnet.model.network.header import parse_header
 
 _CLASS = re.compile(r"(?:\s+|%[^\n]*)*+(class\s+\w+\s*\{(?:\s*\w+\s*=[^;]*;)*)")
 _SLICES = re.compile(r'\bHR_DBN_Num_Slices\s*=\s*"(\d{1,18})"')

@@ -12,7 +12,7 @@ from faultnet.analysis.readers import NetFile, network_text, read_network
 from faultnet.analysis.two_slice.hugin import read_class
 from faultnet.model.diagnostics import InputError, Position
 from faultnet.model.network import Network, Node, Step
-from faultnet.model.slices import split_slice_name
+from faultnet.model.network.slices import split_slice_name
 from faultnet.model.traversal import postorder
 
 Place = tuple[str, int]

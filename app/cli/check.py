@@ -14,8 +14,8 @@ from faultnet.cli.console import Console, Outcome, worst
 from faultnet.cli.max_probability import hold_to_limit, top_estimates
 from faultnet.cli.summaries import describe_check, describe_network
 from faultnet.exporters.formats import format_named
-from faultnet.model.header import Header
-from faultnet.model.slices import slice_name
+from faultnet.model.network.header import Header
+from faultnet.model.network.slices import slice_name
 from faultnet.recorded import differences, read_header, recorded_options
 
 _EXAMPLES = """\b

@@ -12,8 +12,8 @@ from faultnet.exporters.rewriting.draft import Draft
 from faultnet.exporters.rewriting.names import label_in_file, legal_names
 from faultnet.model.elements import BasicEvent, Element, Gate, GateKind
 from faultnet.model.graph import FailureModel
-from faultnet.model.identifiers import made_safe
 from faultnet.model.laws import Fixed
+from faultnet.model.network.identifiers import made_safe
 
 _SCRAM_TIME = 8760.0
 # Alphabets that every edition of XML allows in a name. A dot would make it a path.

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from faultnet.exporters.labels import label_of
 from faultnet.exporters.report.lettering import width_of, wrapped_name
 from faultnet.exporters.report.tree import PAGE_WIDTH
-from faultnet.model.layering import layered
 from faultnet.model.network import Network, Node
-from faultnet.model.slices import step_of
+from faultnet.model.network.layering import layered
+from faultnet.model.network.slices import step_of
 
 NODE_HEIGHT = 22
 

@@ -8,7 +8,7 @@ from faultnet.exporters.labels import one_line
 from faultnet.exporters.rewriting.draft import Draft
 from faultnet.model.diagnostics import listing
 from faultnet.model.elements import Element
-from faultnet.model.identifiers import made_safe
+from faultnet.model.network.identifiers import made_safe
 
 
 def legal_names(draft: Draft, is_legal: Callable[[str], object]) -> dict[str, str]:

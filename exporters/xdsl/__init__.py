@@ -10,10 +10,10 @@ from collections.abc import Iterator, Sequence
 from faultnet.exporters.rows import RowWriter
 from faultnet.exporters.xdsl.drawing import drawing
 from faultnet.exporters.xdsl.plate import on_plate
-from faultnet.model.header import header_lines
-from faultnet.model.identifiers import network_name
 from faultnet.model.laws import Floats
 from faultnet.model.network import Network
+from faultnet.model.network.header import header_lines
+from faultnet.model.network.identifiers import network_name
 
 
 def write(network: Network) -> Iterator[str]:

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
 from faultnet.exporters.labels import label_of, one_line, xml_text
-from faultnet.model.identifiers import Namespace, network_name
 from faultnet.model.network import Network, Node
-from faultnet.model.page import COLUMN_WIDTH, NODE_HEIGHT, NODE_WIDTH, ROW_HEIGHT
+from faultnet.model.network.identifiers import Namespace, network_name
+from faultnet.model.network.page import COLUMN_WIDTH, NODE_HEIGHT, NODE_WIDTH, ROW_HEIGHT
 
 Path = tuple[str, ...]
 Point = tuple[int, int]

@@ -14,7 +14,7 @@ import numpy as np
 from faultnet.model.diagnostics import LimitError, listing
 from faultnet.model.laws import Floats
 from faultnet.model.network import MAX_TABLE_ENTRIES, Network, Node, Step
-from faultnet.model.slices import step_of
+from faultnet.model.network.slices import step_of
 from faultnet.model.traversal import cyclic_parts, postorder
 
 _ADVICE = "add --unroll, or use --to net, which GeNIe opens as two plain slices"

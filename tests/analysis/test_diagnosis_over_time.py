@@ -11,7 +11,7 @@ from scipy.linalg import expm
 import faultnet
 from faultnet.analysis.diagnosis import chains, continuous, solver
 from faultnet.model.diagnosis import Observation
-from faultnet.model.slices import slice_name
+from faultnet.model.network.slices import slice_name
 from random_trees import DYNAMIC, REPAIR, describe, random_tree
 from support import EXAMPLES, read_text
 from whole_chain import WholeChain, random_observations

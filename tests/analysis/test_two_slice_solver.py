@@ -21,7 +21,7 @@ from faultnet.model.diagnostics import InputError, LimitError
 from faultnet.model.elements import BasicEvent, Gate, GateKind
 from faultnet.model.laws import Exponential, Weibull
 from faultnet.model.network import Node, Step
-from faultnet.model.slices import slice_name, unrolled
+from faultnet.model.network.slices import slice_name, unrolled
 from random_trees import DYNAMIC, REPAIR, random_tree
 from solving import distributions
 from stepping import two_slice

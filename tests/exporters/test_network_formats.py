@@ -14,7 +14,7 @@ from faultnet.exporters import rows
 from faultnet.exporters.formats import FORMATS, format_named
 from faultnet.model.diagnostics import InputError
 from faultnet.model.graph import SourceFile
-from faultnet.model.header import parse_header
+from faultnet.model.network.header import parse_header
 from sample_networks import asymmetric, network_of, node, random_table, saved, text_of
 
 NETWORK_FORMATS = [entry.name for entry in FORMATS.values() if entry.writes_network]

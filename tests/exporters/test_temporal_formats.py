@@ -11,9 +11,9 @@ from pyagrum.ktbn import KTBN
 
 from faultnet.exporters.formats import FORMATS
 from faultnet.model.diagnostics import InputError, LimitError
-from faultnet.model.header import parse_header
 from faultnet.model.network import Network, Step
-from faultnet.model.slices import slice_name, split_slice_name, two_slices, unrolled
+from faultnet.model.network.header import parse_header
+from faultnet.model.network.slices import slice_name, split_slice_name, two_slices, unrolled
 from sample_networks import (
     network_of,
     node,

@@ -4,9 +4,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from faultnet.model.layering import layered
 from faultnet.model.network import Step
-from faultnet.model.page import NODE_HEIGHT, NODE_WIDTH
+from faultnet.model.network.layering import layered
+from faultnet.model.network.page import NODE_HEIGHT, NODE_WIDTH
 from faultnet.translators.layout import laid_out
 from sample_networks import node
 

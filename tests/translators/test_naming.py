@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from faultnet.model.identifiers import is_safe
 from faultnet.model.network import Step
+from faultnet.model.network.identifiers import is_safe
 from faultnet.translators.naming import with_safe_names
 from sample_networks import node
 

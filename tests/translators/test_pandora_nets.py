@@ -4,8 +4,8 @@ Systems by Translating Temporal Fault Trees into Bayesian Networks"."""
 import pyagrum
 import pytest
 
+from faultnet.model.network.pyagrum_bridge import to_pyagrum
 from faultnet.model.options import Options
-from faultnet.model.pyagrum_bridge import to_pyagrum
 from faultnet.translators import translate
 from solving import top_probability
 from support import EXAMPLES, read_files, read_text

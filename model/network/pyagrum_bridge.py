@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from faultnet.model.network import Network
-from faultnet.model.slices import two_slices
+from faultnet.model.network.slices import two_slices
 
 
 def to_pyagrum(network: Network) -> Any:

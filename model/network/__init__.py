@@ -102,6 +102,6 @@ class Network:
 
     def to_pyagrum(self) -> Any:
         """The net as a `pyagrum.BayesNet`, in double precision."""
-        from faultnet.model.pyagrum_bridge import to_pyagrum
+        from faultnet.model.network.pyagrum_bridge import to_pyagrum
 
         return to_pyagrum(self)

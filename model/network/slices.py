@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.network import MAX_TABLE_ENTRIES, Network, Node, Step
-from faultnet.model.page import COLUMN_WIDTH
+from faultnet.model.network.page import COLUMN_WIDTH
 from faultnet.model.traversal import postorder
 
 MAX_UNROLLED_NODES = 1_000_000
