@@ -40,6 +40,7 @@ def _resolve(model: FailureModel, name: str) -> str:
 
 
 def _apply_overrides(model: FailureModel, request: Request) -> None:
+    values: dict[str, float] = {}
     for given, value in request.overrides.left().items():
         event = model.elements.get(_resolve(model, given))
         if event is None:
@@ -52,7 +53,24 @@ def _apply_overrides(model: FailureModel, request: Request) -> None:
         elif event.house and value not in (0, 1):
             model.log.error(f"--set {given}: a house event is true or false", event.position)
         else:
-            model.put(replace(event, law=Fixed(value)))
+            values[event.name] = value
+    _fix_probabilities(model, values)
+
+
+def _fix_probabilities(model: FailureModel, values: dict[str, float]) -> None:
+    """Each value holds throughout. Repair would wear it away, as such an event fails only once."""
+    events = [event for event in model.all_of(BasicEvent) if event.name in values]
+    boxes = model.all_of(RepairBox)
+    covered = {name for box in boxes for name in box.covered}
+    for box in boxes:
+        model.put(replace(box, covered=tuple(name for name in box.covered if name not in values)))
+    for event in events:
+        model.put(replace(event, law=Fixed(values[event.name]), repair_rate=0.0))
+    if repaired := [event for event in events if event.repair_rate or event.name in covered]:
+        names = listing(event.name for event in repaired)
+        model.log.notice(
+            f"a fixed probability replaces the repair of {names}", repaired[0].position
+        )
 
 
 def _choose_tops(model: FailureModel, request: Request) -> None:
@@ -105,9 +123,8 @@ def _fill_missing_data(model: FailureModel, relevant: FailureModel, request: Req
     if default is not None:
         for problem in check_probability("--default-probability", default):
             model.log.error(problem)
-        for event in model.all_of(BasicEvent):
-            if event.law is None:
-                model.put(replace(event, law=Fixed(default)))
+        empty = (event.name for event in model.all_of(BasicEvent) if event.law is None)
+        _fix_probabilities(model, dict.fromkeys(empty, default))
     if not missing:
         return
     names = [event.name for event in missing]

@@ -94,7 +94,9 @@ class SideData:
             self._log.error(f"--set gives '{event.name}' a probability and a rate", event.position)
         if rate is not None:
             return replace(event, law=Exponential(rate))
-        return event if probability is None else replace(event, law=Fixed(probability))
+        if probability is not None:
+            return replace(event, law=Fixed(probability), repair_rate=0.0)
+        return event
 
     def _refuse_leftovers(self, what: str, takers: str) -> None:
         asked = self._asked[what]
