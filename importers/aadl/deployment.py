@@ -64,6 +64,11 @@ class Deployment:
                 settings = self._settings.setdefault((target, association.property), [])
                 if not settings or settings[-1].association.appends:
                     settings.append(_Setting(association, base))
+                elif _are_rivals(settings[-1], _Setting(association, base)):
+                    first = settings[-1].association.name.position
+                    message = f"{association.name} is given twice, and only that at {first} is used"
+                    hint = "list all the references in one value"
+                    self._log.warn(message, association.name.position, hint)
 
     def association(self, link: Link, name: str) -> Association | None:
         settings = self._settings.get((link, name))
@@ -92,6 +97,13 @@ class Deployment:
                 raise instances[0].lacks("subcomponent", rest[0])
             found += instances
         return found
+
+
+def _are_rivals(first: _Setting, second: _Setting) -> bool:
+    """Whether they stand in one properties section, where neither overrides the other."""
+    pair = {first.association, second.association}
+    sections = (classifier.properties for classifier in first.base.blueprint.lineage)
+    return first.base is second.base and len(pair) == 2 and any(map(pair.issubset, sections))
 
 
 def _targets(holder: Instance | Link, route: Route) -> Sequence[Instance | Link]:

@@ -16,6 +16,11 @@ class Topic(Enum):
         "'or' is exclusive, so it is false when two of its operands hold; it is used in {}",
         "for the inclusive or, write 1 ormore (a, b)",
     )
+    INCLUSIVE_OR = (
+        "warning",
+        "in {}, 'or' is read as inclusive: in a loop or an order, exactly one has no meaning",
+        "write 1 ormore (a, b) to say so",
+    )
     EXCLUSIVE_TYPES = (
         "warning",
         "an operand with several types holds when exactly one of them occurs: {}",

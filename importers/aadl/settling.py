@@ -26,6 +26,30 @@ def settle(
             miss.logic = Operation(GateKind.POR, (TRUE, *inputs(miss)))
     traced = set(vertices)
     _settle_types([choice for choice in type_choices if choice in traced], ordered, remarks)
+    for part in strong_components(vertices, inputs):
+        members = set(part)
+        for vertex in part:
+            _settle_or(vertex, members, vertex in ordered, remarks)
+
+
+def _settle_or(vertex: Vertex, loop: set[Vertex], is_ordered: bool, remarks: Remarks) -> None:
+    """An exclusive `or` that feeds itself would switch itself off, and it has no failure time."""
+
+    def include(operation: Operation[Leaf], operands: tuple[Logic, ...]) -> Logic:
+        if (operation.kind, operation.minimum, operation.maximum) == (GateKind.CARDINALITY, 1, 1):
+            remarks.add(Topic.INCLUSIVE_OR, vertex.name, vertex.position)
+            return any_of(operands)
+        return _over(operation, operands)
+
+    def combine(operation: Operation[Leaf], operands: tuple[Logic, ...]) -> Logic:
+        if operation.kind in ORDER_KINDS:
+            return fold(operation.over(operands), _unchanged, include)
+        if is_ordered or not loop.isdisjoint(below(operation)):
+            return include(operation, operands)
+        return _over(operation, operands)
+
+    if isinstance(vertex.logic, Operation):
+        vertex.logic = fold(vertex.logic, _unchanged, combine)
 
 
 def _settle_order(vertices: list[Vertex], remarks: Remarks) -> list[Vertex]:
@@ -51,7 +75,7 @@ def _settle_order(vertices: list[Vertex], remarks: Remarks) -> list[Vertex]:
                     remarks.add(Topic.PARTLY_TIMED, vertex.name, vertex.position)
             if operation.kind in ORDER_KINDS:
                 under.extend(used for operand in operands for used in below(operand))
-            return operation if operands == operation.operands else operation.over(operands)
+            return _over(operation, operands)
 
         return fold(logic, _unchanged, combine) if isinstance(logic, Operation) else logic
 
@@ -59,6 +83,11 @@ def _settle_order(vertices: list[Vertex], remarks: Remarks) -> list[Vertex]:
         if vertex.logic is not None:
             vertex.logic = rewrite(vertex, vertex.logic)
     return under
+
+
+def _over(operation: Operation[Leaf], operands: tuple[Logic, ...]) -> Logic:
+    """TRUE and FALSE are known by their identity, so what has not changed is kept."""
+    return operation if operands == operation.operands else operation.over(operands)
 
 
 def _unchanged(leaf: Leaf) -> Logic:

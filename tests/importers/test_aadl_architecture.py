@@ -170,6 +170,13 @@ def test_the_outermost_binding_wins_and_is_inherited():
     assert causes(CPU, TASK, host, top(body, "h.k.Dead and b.k.Dead")) == ["c.fails{A}"]
 
 
+def test_a_binding_that_is_given_twice_is_reported():
+    body = """subcomponents k: process task; c: processor cpu; d: processor cpu; properties
+        Actual_Processor_Binding => (reference (c)) applies to k;
+        Actual_Processor_Binding => (reference (d)) applies to k;"""
+    assert "is given twice, and only that at" in messages(read(CPU, TASK, top(body)).log)
+
+
 def test_a_connection_brings_its_own_faults_and_those_of_its_bus():
     body = """subcomponents s: system source; k: system sink; w: bus wire;
         connections c: port s.o -> k.i {Actual_Connection_Binding => (reference (w));};"""

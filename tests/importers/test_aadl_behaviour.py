@@ -300,3 +300,25 @@ def test_a_library_of_the_users_replaces_the_predeclared_one():
         transitions Up -[Crash]-> Down; end behavior; **}; end ErrorLibrary;"""
     text = own + package(predeclared("ErrorLibrary::FailStop", Crash=P))
     assert events(read_text(text, "model.aadl")) == {"Crash": Fixed(P)}
+
+
+def test_an_or_that_feeds_itself_is_inclusive():
+    ports = "i: in propagation {A}; back: in propagation {A}; o: out propagation {A};"
+    rule = "component error behavior propagations all -[i or back]-> o {A}; end component;"
+    features = "i: in data port; back: in data port; o: out data port;"
+    relay = component(
+        "relay", features, annex(f"error propagations {ports} end propagations;{rule}")
+    )
+    body = """subcomponents s: system source; r: system relay;
+        connections port s.o -> r.i; port r.o -> r.back;"""
+    model = read(SOURCE, relay, system("top", body), root="top.i", top="r.o{A}")
+    assert top_probability(model) == close(P)
+    assert "'or' is read as inclusive" in messages(model.log)
+
+
+def test_an_or_that_must_come_after_its_source_state_is_inclusive():
+    transitions = "Ok -[e]-> Weak; Weak -[f or g]-> Dead;"
+    unit = machine("e f g", transitions, distribution="Poisson", e=1, f=0.5, g=1.5)
+    model = read(unit, top="Dead", as_rates=True)
+    in_order = -math.expm1(-2) + 2 / 3 * math.expm1(-3)
+    assert top_probability(model, time=1.0, exact=True) == close(in_order)
