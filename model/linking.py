@@ -16,8 +16,15 @@ def detach_constraints(model: FailureModel) -> None:
     if not model.all_of(Dependency) and not model.all_of(Restriction):
         return
     used = {*model.tops, *(name for e in model.elements.values() for name in e.references)}
+    below_gates = {name for gate in model.all_of(Gate) for name in gate.inputs}
     for seq in model.all_of(Restriction):
         if seq.kind is RestrictionKind.SEQ and seq.name in used:
+            if seq.name in below_gates:
+                model.log.warn(
+                    f"the SEQ '{seq.name}' is a gate's input, and occurs once all its inputs have",
+                    seq.position,
+                    "Storm ignores it as an input, so its answer may differ",
+                )
             model.add(replace(seq, name=model.unused_name(f"{seq.name}_order"), helper=True))
             gate = Gate(seq.name, GateKind.AND, seq.inputs, label=seq.label, helper=seq.helper)
             model.put(replace(gate, path=seq.path, position=seq.position))

@@ -11,6 +11,7 @@ from faultnet.model.elements import (
     BasicEvent,
     Dependency,
     DependencyKind,
+    Element,
     Gate,
     GateKind,
     Restriction,
@@ -22,6 +23,11 @@ from faultnet.model.spares import SpareModules
 from faultnet.model.traversal import postorder
 
 _START = ""  # The cause that events which are failed from the start have in common.
+
+
+def _chance_at_start(element: Element) -> float:
+    law = element.law if isinstance(element, BasicEvent) else None
+    return law.probability(0) if law and not any(law.problems()) and law.is_lifetime else 0.0
 
 
 class _Causes:
@@ -42,8 +48,7 @@ class _Causes:
         if isinstance(element, Dependency):
             return [element.trigger]
         causes = [*operands_of(element), *self._forcing.get(name, ())]
-        law = element.law if isinstance(element, BasicEvent) else None
-        if law and not any(law.problems()) and law.is_lifetime and law.probability(0) > 0:
+        if _chance_at_start(element) > 0:
             causes.append(_START)
         return causes
 
@@ -84,6 +89,7 @@ def warn_of_simultaneity(model: FailureModel, modules: SpareModules, log: Log) -
                 gate.position,
                 "they count as simultaneous; Storm lets the trigger fail first, and may differ",
             )
+    _warn_of_order_at_start(model, log)
     for unit, gates in modules.users.items():
         earlier = [gate.inputs[: gate.inputs.index(unit)] for gate in gates]
         if len(gates) > 1 and causes.can_coincide(earlier):
@@ -99,6 +105,35 @@ def warn_of_simultaneity(model: FailureModel, modules: SpareModules, log: Log) -
                 mutex.position,
                 "the event that comes first in the file fails, and blocks the others",
             )
+
+
+def _warn_of_order_at_start(model: FailureModel, log: Log) -> None:
+    """A probability says nothing of when, so an order that rests on it may be unmeant."""
+    gates = [g for g in model.all_of(Gate) if g.kind in (GateKind.PAND, GateKind.POR)]
+    at_start: set[str] = set()
+    for name in postorder((gate.name for gate in gates), lambda name: operands_of(model[name])):
+        element = model[name]
+        if isinstance(element, Gate) and element.inputs:
+            if sum(used in at_start for used in element.inputs) >= _inputs_needed(element):
+                at_start.add(name)
+        elif 0 < _chance_at_start(element) < 1:
+            at_start.add(name)
+    for gate in gates:
+        first, later = gate.inputs[:1], [name for name in gate.inputs[1:] if name in at_start]
+        if later and (gate.kind is GateKind.PAND or first[0] in at_start):
+            ties = "counts" if gate.inclusive else "does not count"
+            log.warn(
+                f"'{later[0]}' can be failed from the start, by a fixed probability, and then "
+                f"nothing comes before it in '{gate.name}'",
+                gate.position,
+                f"a tie at the start {ties} as in order here; give rates if the order matters",
+            )
+
+
+def _inputs_needed(gate: Gate) -> int:
+    if gate.kind in (GateKind.OR, GateKind.POR):
+        return 1
+    return gate.minimum if gate.kind is GateKind.VOTE else len(gate.inputs)
 
 
 def _may_all_coincide(model: FailureModel, causes: _Causes, gate: Gate) -> bool:

@@ -37,14 +37,26 @@ def test_errors(text, message):
         ("T pand A B; F fdep A B", "same instant"),
         ("T or G H; G wsp A C; H wsp B C; F fdep A B", "can claim 'C'"),
         ("T and G B; G wsp A B", "stays dormant"),
+        ("T and A S; S seq B C", "the SEQ 'S' is a gate's input"),
+        ("T pand A G; G or B P; P prob=0.1", "'G' can be failed from the start"),
+        ("T por P Q; P prob=0.1; Q prob=0.1", "a tie at the start counts"),
     ],
 )
 def test_warnings(text, warning):
     assert warning in messages(tree(text).log)
 
 
-def test_independent_inputs_draw_no_warning():
-    assert not list(tree("T pand A B; F fdep C B").log)
+@pytest.mark.parametrize(
+    "text",
+    [
+        "T pand A B; F fdep C B",
+        "T and B C; S seq B C",
+        "T pand P G; G and A Q; P prob=0.1; Q prob=0.1",
+        "T por A P; P prob=0.1",
+    ],
+)
+def test_a_plain_order_draws_no_warning(text):
+    assert not list(tree(text).log)
 
 
 def test_a_negation_is_refused_where_order_matters():
