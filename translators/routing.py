@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from faultnet.model.diagnostics import LimitError, listing
+import numpy as np
+
+from faultnet.model.diagnostics import LimitError, Log, listing
 from faultnet.model.elements import BasicEvent, Component, RepairBox
 from faultnet.model.graph import FailureModel
 from faultnet.model.groups import Group, find_groups, remainder
@@ -15,6 +17,9 @@ from faultnet.translators.interval import InexpressibleError, Plan, add_interval
 
 HEAVY_GROUP_ENTRIES = 2**25
 """The junction tree from which a group is better off exact."""
+
+CROWDED_INTERVAL = 0.75
+"""The share of a law in one interval from which the intervals are too coarse for it."""
 
 
 class NoFlatNetError(LimitError):
@@ -27,8 +32,33 @@ def add_flat(builder: NetBuilder, model: FailureModel, time: float, options: Opt
     exact = [group for group in groups if _route(builder, group, time, options)]
     plan = plan_intervals(builder, remainder(model, exact) if exact else model, options)
     discretised = add_intervals(builder, plan, time, options)
+    if discretised:
+        solved = {group.name for group in exact}
+        rest = [group for group in groups if group.name not in solved]
+        _warn_of_coarse_intervals(rest, time, options.intervals, builder.model.log)
     builder.warn_if_unsolvable(plan.junction_tree_entries, [builder.advice])
     return discretised
+
+
+def _warn_of_coarse_intervals(groups: list[Group], time: float, intervals: int, log: Log) -> None:
+    """Failures that crowd into one interval are ordered as if their rates were equal."""
+    times = np.linspace(0.0, time, intervals + 1)
+    for group in groups:
+        quick = [
+            event
+            for event in group.model.all_of(BasicEvent)
+            if event.law
+            and event.law.is_lifetime
+            and np.diff(event.law.cdf(times)).max() > CROWDED_INTERVAL
+        ]
+        if len(quick) > 1:
+            log.warn(
+                f"intervals of {time / intervals:g} are too coarse for "
+                f"{listing(event.name for event in quick)}: each most likely fails within one",
+                quick[0].position,
+                "use more --intervals, or --exact",
+            )
+            return
 
 
 def _route(builder: NetBuilder, group: Group, time: float, options: Options) -> bool:

@@ -268,3 +268,13 @@ def test_a_net_past_the_limit_is_refused_before_it_is_built():
 def test_case_studies(example, time, expected):
     model = read_files(EXAMPLES / f"{example}.dft")
     assert top_probability(model, time=time) == pytest.approx(expected, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("options", "warns"),
+    [({"time": 100.0}, True), ({"time": 1.0}, False), ({"time": 100.0, "exact": True}, False)],
+)
+def test_intervals_that_cannot_tell_two_rates_apart_are_reported(options, warns):
+    model = read_text("toplevel T; T pand A B; A lambda=0.5; B lambda=0.8;")
+    warnings = messages(translate(model, Options(**options)).warnings)
+    assert ("too coarse for 'A', 'B'" in warnings) == warns
