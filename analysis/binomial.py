@@ -17,7 +17,11 @@ def confidence_interval(hits: int, runs: int, risk: float = RISK) -> tuple[float
     return float(low), float(high)
 
 
+def margin(hits: int, runs: int, risk: float = RISK) -> float:
+    """How far from the share of hits the interval reaches."""
+    low, high = confidence_interval(hits, runs, risk)
+    return max(hits / runs - low, high - hits / runs)
+
+
 def estimate_from(hits: int, runs: int, method: str) -> Estimate:
-    low, high = confidence_interval(hits, runs)
-    share = hits / runs
-    return Estimate(share, method, max(share - low, high - share))
+    return Estimate(hits / runs, method, margin(hits, runs))

@@ -17,9 +17,24 @@ class Marginals:
     """For each variable that was sampled, the number of runs."""
     junction_tree_entries: int | None = None
 
+    @classmethod
+    def of_samples(cls, distributions: dict[str, Floats], runs: int) -> Marginals:
+        return cls(distributions, _by_samples(runs), dict.fromkeys(distributions, runs))
+
+    def overlaid(self, exact: Marginals, top: str) -> Marginals:
+        """With the exact distributions in place of sampled ones. The method is that of `top`."""
+        runs = {name: runs for name, runs in self.runs.items() if name not in exact.distributions}
+        method = _by_samples(runs[top]) if top in runs else exact.method
+        distributions = self.distributions | exact.distributions
+        return Marginals(distributions, method, runs, exact.junction_tree_entries)
+
     def failure(self, name: str) -> Estimate:
         """The chance of any state but the first."""
         probability = min(float(self.distributions[name][1:].sum()), 1.0)
         if runs := self.runs.get(name):
             return estimate_from(round(probability * runs), runs, self.method)
         return Estimate(probability, self.method)
+
+
+def _by_samples(runs: int) -> str:
+    return f"{runs:,} samples of the net"

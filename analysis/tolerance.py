@@ -7,10 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 from faultnet import translators
-from faultnet.analysis.check.pace import pace
-from faultnet.analysis.check.solving import solve_within
 from faultnet.analysis.inference import MAX_ENTRIES
 from faultnet.analysis.references import exact_reference
+from faultnet.analysis.refinement import cut_into
+from faultnet.analysis.refinement.pace import pace
+from faultnet.analysis.solving import solve_within
 from faultnet.model.diagnostics import Diagnostic, LimitError
 from faultnet.model.graph import FailureModel
 from faultnet.model.influence import bearing_on
@@ -20,6 +21,11 @@ from faultnet.model.options import NetKind, Options
 _FIRST_INTERVALS, _FIRST_STEPS = 2, 10
 _MOST_PARTS = 10**9
 _SAFETY = 2.0
+"""From the last move between two nets to the error that is claimed."""
+
+# From the parts of one net to those of the next. Steps cost next to nothing, unlike intervals.
+_LEAST_GROWTH, _MOST_INTERVAL_GROWTH, _MOST_STEP_GROWTH = 1.2, 3.0, 100.0
+_OVERSHOOT = 1.1
 
 
 def translate_within(model: FailureModel, options: Options) -> Network:
@@ -31,8 +37,9 @@ def translate_within(model: FailureModel, options: Options) -> Network:
     if not first.discretised or not first.time:
         return translators.translate(model, options)
     searches = [_Search(model.with_tops([top, *model.tops]), options, first) for top in model.tops]
-    runs = [(*search.run(options.tolerance), search) for search in searches]
-    parts, error, search = max(runs, key=lambda run: run[0])
+    found = {search: search.run(options.tolerance) for search in searches}
+    search = max(found, key=lambda search: found[search][0])
+    parts, error = found[search]
     network = translators.translate(model, search.options_for(parts, options))
     message = (
         f"{parts:,} {search.unit} meet the tolerance: '{search.top}' is off by "
@@ -58,9 +65,9 @@ class _Search:
             self.reference = exact_reference(model, like.time).failure(model.top).probability
 
     def options_for(self, parts: int, options: Options) -> Options:
-        if self._stepped:
-            return replace(options, net="2tbn", step=self._time / parts)
-        return replace(options, intervals=parts)
+        return cut_into(
+            parts, self._time, replace(options, net="2tbn") if self._stepped else options
+        )
 
     def run(self, tolerance: float) -> tuple[int, float]:
         parts = _FIRST_STEPS if self._stepped else _FIRST_INTERVALS
@@ -104,4 +111,6 @@ class _Search:
     def _growth(self, excess: float) -> float:
         if self.reference is None:
             return 2.0
-        return min(max(1.1 * excess ** (1 / self._order), 1.2), 100.0 if self._stepped else 3.0)
+        wanted = _OVERSHOOT * excess ** (1 / self._order)
+        most = _MOST_STEP_GROWTH if self._stepped else _MOST_INTERVAL_GROWTH
+        return min(max(wanted, _LEAST_GROWTH), most)

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, TypedDict, Unpack
 from faultnet.api import PathLike, as_model, as_times
 from faultnet.model.answers import METHODS, Analysis, CurvePoint, Method, Progress, no_progress
 from faultnet.model.diagnostics import InputError, Log, listing
-from faultnet.model.elements import BasicEvent
 from faultnet.model.estimate import Estimate
 from faultnet.model.graph import FailureModel
 from faultnet.model.influence import bearing_on
+from faultnet.model.missing_data import require_data
 from faultnet.model.options import DEFAULT_INTERVALS, NetKind, Options, Ties, mission_time
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def analyze(
         hint = "call it for model.with_tops([top]), for each top of model.tops"
         raise InputError(f"analyze takes one top event, but has {listing(whole.tops)}", hint=hint)
     model = bearing_on(whole, [whole.top])
-    _check_data(model)
+    require_data(model)
     time = mission_time(model, times[-1] if time is None and times else time, model.log)
     progress = progress or no_progress
 
@@ -125,7 +125,7 @@ def _estimates(
 ) -> dict[float, Estimate]:
     if options is None or solver.model.is_static:
         return solver.estimates(times, method)
-    from faultnet.analysis.on_net import estimates_on_net
+    from faultnet.analysis.answer.on_net import estimates_on_net
 
     return estimates_on_net(solver.model, options, solver.estimates(times), solver.progress)
 
@@ -210,9 +210,3 @@ def check_options(
     if max_cut_sets < 0:
         log.error(f"--max-cut-sets is {max_cut_sets}, but must be 0 or more")
     log.raise_errors()
-
-
-def _check_data(model: FailureModel) -> None:
-    if missing := [event for event in model.all_of(BasicEvent) if event.law is None]:
-        names = listing((event.name for event in missing), None)
-        raise InputError(f"no probability is given for {names}", missing[0].position)

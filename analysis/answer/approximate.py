@@ -7,9 +7,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from faultnet.analysis.answer.limits import Distribution
+from faultnet.analysis.answer.distribution import Distribution
 from faultnet.analysis.answer.nets import by_nets
-from faultnet.analysis.binomial import estimate_from
+from faultnet.analysis.binomial import margin
 from faultnet.analysis.references import BDD
 from faultnet.analysis.references.simulation import DEFAULT_RUNS, DEFAULT_WORK, simulate
 from faultnet.analysis.references.simulation.rare import PossibleRuns
@@ -25,6 +25,7 @@ _WORK = 4 * DEFAULT_WORK
 _ROUGH = 1e-3
 """A relative error of nets that a simulation might better."""
 _RARE = 0.3
+"""The share of runs in which the top is possible, below which only those are drawn."""
 _MOST_STEPPED = 6
 """With more events, a two-slice net takes longer to refuse than a simulation to answer."""
 
@@ -75,7 +76,7 @@ def simulated(
     for counts in simulation.counts[model.top]:
         values = share * counts / simulation.runs
         values[0] += 1 - share
-        errors = [estimate_from(hits, simulation.runs, method).error for hits in counts.tolist()]
+        errors = [margin(hits, simulation.runs) for hits in counts.tolist()]
         found.append(Distribution(values, share * np.array(errors), method))
     return found
 

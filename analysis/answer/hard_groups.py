@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from faultnet.analysis.answer.distribution import Distribution
 from faultnet.analysis.answer.dynamic import with_joint_top
-from faultnet.analysis.answer.limits import Distribution
 from faultnet.analysis.answer.top import Approximation, top_estimates
 from faultnet.analysis.references.markov import METHOD
 from faultnet.analysis.references.markov.groups import Question, SolvedGroups
@@ -26,8 +26,11 @@ from faultnet.model.markov.truncation import Truncation
 _AIM = 1e-6
 """The error, relative to the top, at which truncated chains stop growing."""
 _GOOD_ENOUGH = 1e-4
+"""That past which nets and simulation are tried too,"""
 _ROUGH = 1e-2
+"""and that past which the top itself is simulated."""
 _CHEAP_STATES = 10_000
+"""How far a chain grows before nets get their turn."""
 _MAX_OUTCOMES = 64
 """The most joint states of a group's outputs that are approximated one by one."""
 

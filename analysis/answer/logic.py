@@ -84,6 +84,13 @@ class Logic:
             solved.evaluate(self.values)
         return solved
 
+    def diagrams(self) -> list[SolvedModule]:
+        """The modules, for what only a BDD can tell. Raises LimitError if one has none."""
+        modules = [module for module in self.modules if isinstance(module, SolvedModule)]
+        if len(modules) < len(self.modules):
+            raise LimitError("the model's decision diagram is too large")
+        return modules
+
     def estimate(
         self, like: Formula | None = None, errors: Mapping[int, Floats] | None = None
     ) -> Estimate:

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from faultnet.analysis.answer.logic import Values
-from faultnet.analysis.answer.nets import JUNCTION_TREE, distribution_of
+from faultnet.analysis.answer.nets import JUNCTION_TREE
+from faultnet.analysis.inference import exact_marginal
 from faultnet.analysis.references.bdd.formula import Formula, Op
 from faultnet.analysis.references.bdd.modules import Module
 from faultnet.model.elements import BasicEvent, Element, Gate, GateKind, StateEvent, TableGate
@@ -44,7 +45,7 @@ class ModuleNet:
 
     def evaluate(self, values: Values) -> None:
         """Put the module's chance, and any error, into `values`. Raises LimitError."""
-        false, true = distribution_of(self.nodes(values), self.top).tolist()
+        false, true = exact_marginal(self.nodes(values), self.top).tolist()
         values.chances[self.module.root] = false, true
         if error := values.total_error(self.module.variables):
             values.errors[self.module.root] = error

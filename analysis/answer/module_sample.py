@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultnet.analysis.answer.logic import Values
+from faultnet.analysis.binomial import margin
 from faultnet.analysis.references.bdd.formula import Formula, Op
 from faultnet.analysis.references.bdd.modules import Module
 from faultnet.model.answers import Progress
@@ -53,7 +54,7 @@ class ModuleSample:
         runs, self._work = batches * self._batch, _CURVE_WORK
         values.chances[self.module.root] = (runs - hits) / runs, hits / runs
         inherited = values.total_error(variables)
-        values.errors[self.module.root] = _error(min(hits, runs - hits), runs) + inherited
+        values.errors[self.module.root] = margin(min(hits, runs - hits), runs, _RISK) + inherited
 
     def birnbaums(self, values: Values) -> dict[int, float]:
         """For each variable with a truth value, from the runs in which its change matters."""
@@ -130,11 +131,3 @@ def _coins(rng: np.random.Generator, chance: float, runs: int) -> Bits:
 
 def _ones(bits: Bits) -> int:
     return int(np.bitwise_count(bits).sum())
-
-
-def _error(hits: int, runs: int) -> float:
-    """From Bernstein's inequality, which holds for any number of hits: even for none."""
-    exponent = math.log(2 / _RISK)
-    share, slack = hits / runs, exponent / runs
-    # The larger root of d^2 = slack (2 v + 2 d / 3), as the variance v is at most that seen plus d.
-    return 4 * slack / 3 + math.sqrt((4 * slack / 3) ** 2 + 2 * slack * share * (1 - share))

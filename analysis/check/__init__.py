@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 
-from faultnet.analysis.binomial import estimate_from
-from faultnet.analysis.check.comparison import SINGLE
+from faultnet.analysis.binomial import margin
+from faultnet.analysis.check.comparison import DOUBLE
 from faultnet.analysis.check.judge import Judge
 from faultnet.analysis.check.written import WrittenNet, solve_written
 from faultnet.analysis.marginals import Marginals
@@ -70,18 +70,18 @@ def _together(results: list[CheckResult], written: WrittenNet) -> CheckResult:
 def _result(judge: Judge, file: str) -> CheckResult:
     model, network, written = judge.model, judge.network, judge.written
     reference, log = judge.reference, judge.log
-    finding = judge.finding()
+    ruling = judge.ruling()
     found, expected = written.bands[judge.top].value, reference.failure(model.top)
-    if 0 < expected.probability < written.precision.absolute == SINGLE.absolute:
+    if written.precision is not DOUBLE and 0 < expected.probability < written.precision.absolute:
         message = f"'{model.top}' is too rare for the precision in which this file is read"
         log.warn(message, Position(file), "use --to xmlbif or --to xdsl")
-    if finding.is_open:
+    if ruling.is_open:
         log.warn(
             f"nothing was found wrong, but no comparison of '{model.top}' had the power to fail"
         )
-    coarse = network.discretised and not finding.mismatches
+    coarse = network.discretised and not ruling.mismatches
     return CheckResult(
-        verdict=finding.verdict,
+        verdict=ruling.verdict,
         top=written.net.top,
         top_event=model.top,
         time=network.time,
@@ -93,7 +93,7 @@ def _result(judge: Judge, file: str) -> CheckResult:
         reference_error=expected.error,
         reference_method=expected.method,
         compared=len({name for name, _ in written.bands.keys() & judge.expected.keys()}),
-        mismatches=_one_for_each_name(finding.mismatches),
+        mismatches=_one_for_each_name(ruling.mismatches),
         discretisation_error=found - expected.probability if coarse else None,
         warnings=tuple(log),
         references={
@@ -106,7 +106,7 @@ def _result(judge: Judge, file: str) -> CheckResult:
 
 def _sampling_error(marginals: Marginals, top: str, probability: float) -> float:
     runs = marginals.runs.get(top)
-    return estimate_from(round(probability * runs), runs, "").error if runs else 0.0
+    return margin(round(probability * runs), runs) if runs else 0.0
 
 
 def _one_for_each_name(mismatches: tuple[Mismatch, ...]) -> tuple[Mismatch, ...]:

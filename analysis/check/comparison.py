@@ -102,7 +102,7 @@ def mismatches_of(
         yield mismatch(key, f"{ours} gives {found[key].value:.9g}", expected[key], theirs)
 
 
-def mismatch(key: Key, finding: str, expected: Band, theirs: str = "the model") -> Mismatch:
+def mismatch(key: Key, seen: str, expected: Band, theirs: str = "the model") -> Mismatch:
     name, state = key
     of_state = "" if state == FAILED else f"for the state '{state}' "
-    return Mismatch(name, f"{of_state}{finding}, but {theirs} gives {expected.value:.9g}")
+    return Mismatch(name, f"{of_state}{seen}, but {theirs} gives {expected.value:.9g}")

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from faultnet import translators
 from faultnet.analysis.check.comparison import (
@@ -17,10 +20,12 @@ from faultnet.analysis.check.comparison import (
     is_sharp,
     mismatch,
 )
-from faultnet.analysis.check.finding import Finding
-from faultnet.analysis.check.pace import needs_clock, pace
 from faultnet.analysis.check.probes import translation_bands
-from faultnet.analysis.check.solving import solve, solve_within
+from faultnet.analysis.check.ruling import Ruling
+from faultnet.analysis.refinement import cut_into, doublings, finer_nets
+from faultnet.analysis.refinement.pace import needs_clock, pace
+from faultnet.analysis.refinement.richardson import NEGLIGIBLE, SAFETY, extrapolated
+from faultnet.analysis.solving import solve, solve_within
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network
@@ -29,12 +34,12 @@ from faultnet.model.results import Mismatch
 
 _INTERVALS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
 _FEWEST_RUNGS = 3
-_POINTS = 4
-"""The most rungs through which a polynomial in 1/N is laid."""
-_SAFETY = 6
-"""From the last move of the limit to what may remain. It covers an error as slow as 1/sqrt(N)."""
-_NEGLIGIBLE = 1e-7
 _CLOSE_ENOUGH = 2e-3
+"""The share of its value to which a limit must be known before the climb ends."""
+
+_STRAY = 3
+"""How many times as far off as the worst rung a written net may be."""
+
 _ENTRIES_FOR_FIRST_RUNGS = 2**26
 _ENTRIES_FOR_LATER_RUNGS = 2**23
 _TABLE_ENTRIES = 3_000_000
@@ -57,13 +62,20 @@ class Ladder:
         self.stepped = like.steps is not None
         self.unit = "steps" if self.stepped else "intervals"
         self.options = replace(
-            options, time=time, unroll=False, timed=False, tolerance=None, effort=0
+            options,
+            time=time,
+            net="2tbn" if self.stepped else "interval",
+            intervals=DEFAULT_INTERVALS,
+            unroll=False,
+            timed=False,
+            tolerance=None,
+            effort=0,
         )
         self.top = (model.top, FAILED)
         self.pace = pace(model, time)
         self.rungs: list[Rung] = []
 
-    def climb(self) -> Finding:
+    def climb(self) -> Ruling:
         """Solve finer nets until their limit is known well, or they get too large."""
         limits: Bands = {}
         for rung in self._exact_rungs():
@@ -72,8 +84,8 @@ class Ladder:
             if self.top in limits and all(map(self._is_settled, limits.items())):
                 break
         if self.top not in limits:
-            return Finding()
-        return Finding(self._proves_top(limits[self.top]), tuple(self._biases(limits)))
+            return Ruling()
+        return Ruling(self._proves_top(limits[self.top]), tuple(self._biases(limits)))
 
     def _proves_top(self, limit: Band) -> bool:
         """A limit that is known only roughly counts if it lands close; a biased one would not."""
@@ -105,53 +117,40 @@ class Ladder:
             expected = self.expected[key]
             far = abs(limit.value - expected.value) > 2 * limit.radius + expected.radius
             if far and key in earlier and not earlier[key].meets(expected):
-                finding = f"with more {self.unit} the net tends to {limit.value:.9g}"
-                yield mismatch(key, finding, expected)
+                seen = f"with more {self.unit} the net tends to {limit.value:.9g}"
+                yield mismatch(key, seen, expected)
 
     def _limits(self, rungs: Sequence[Rung]) -> Bands:
         if len(rungs) < _FEWEST_RUNGS:
             return {}
-        limits = {}
-        for key in rungs[-1].bands:
-            if key in self.expected and all(key in rung.bands for rung in rungs):
-                points = [(rung.parts, rung.bands[key].value) for rung in rungs]
-                limit = _extrapolated(points[-_POINTS:])
-                before = _extrapolated(points[-_POINTS - 1 : -1])
-                room = _SAFETY * abs(limit - before) + _NEGLIGIBLE * abs(limit) + DOUBLE.absolute
-                limits[key] = Band(limit, limit - room, limit + room)
-        return limits
+        keys = [
+            k for k in rungs[-1].bands if k in self.expected and all(k in r.bands for r in rungs)
+        ]
+        series = [(r.parts, np.array([r.bands[key].value for key in keys])) for r in rungs]
+        limits = extrapolated(series)
+        move = abs(limits - extrapolated(series[:-1]))
+        rooms = SAFETY * move + NEGLIGIBLE * abs(limits) + DOUBLE.absolute
+        return {
+            key: Band(limit, limit - room, limit + room)
+            for key, limit, room in zip(keys, limits.tolist(), rooms.tolist(), strict=True)
+        }
 
     def _exact_rungs(self) -> Iterator[Rung]:
-        entries = 0
-        for index, parts in enumerate(self._resolutions()):
-            first = index <= _FEWEST_RUNGS
-            try:
-                network = self._translated(parts)
-                budget = _ENTRIES_FOR_FIRST_RUNGS if first else _ENTRIES_FOR_LATER_RUNGS
+        nets = finer_nets(self.model, self.options, self._counts(), _TABLE_ENTRIES)
+        with suppress(LimitError):
+            for index, (parts, network) in enumerate(nets):
+                is_early = index <= _FEWEST_RUNGS
+                budget = _ENTRIES_FOR_FIRST_RUNGS if is_early else _ENTRIES_FOR_LATER_RUNGS
                 marginals = solve_within(network, budget)
-            except LimitError:
-                return
-            yield Rung(parts, translation_bands(self.model, network, marginals))
-            growth = network.table_entries / (entries or network.table_entries)
-            entries = network.table_entries
-            if entries * growth > _TABLE_ENTRIES:
-                return
+                yield Rung(parts, translation_bands(self.model, network, marginals))
 
-    def _resolutions(self) -> Sequence[int]:
+    def _counts(self) -> Sequence[int]:
         if not self.stepped:
             return _INTERVALS
         if needs_clock(self.model):
-            return [8 * 2**power for power in range(9)]
+            return doublings(8, 9)
         # Steps cost next to nothing, so these are fine whatever the user's step is.
-        return [64 * math.ceil(self.pace) * 2**power for power in range(6)]
-
-    def _translated(self, parts: int) -> Network:
-        if self.stepped:
-            step = self.time / parts or None
-            options = replace(self.options, net="2tbn", step=step, intervals=DEFAULT_INTERVALS)
-        else:
-            options = replace(self.options, net="interval", intervals=parts)
-        return translators.translate(self.model, options)
+        return doublings(64 * math.ceil(self.pace), 6)
 
     def strays(self, written: Rung) -> Iterator[Mismatch]:
         """Values of the written net that are further off than the rungs can explain."""
@@ -162,38 +161,35 @@ class Ladder:
             band, expected = written.bands[key], self.expected[key]
             gaps = (abs(rung.bands[key].value - expected.value) for rung in self.rungs)
             explained = max(gaps) + expected.radius
-            if abs(band.value - expected.value) > 3 * explained + band.radius + expected.radius:
-                finding = f"the net gives {band.value:.9g}, unlike those of other {self.unit}"
-                yield mismatch(key, finding, expected)
+            if (
+                abs(band.value - expected.value)
+                > _STRAY * explained + band.radius + expected.radius
+            ):
+                seen = f"the net gives {band.value:.9g}, unlike those of other {self.unit}"
+                yield mismatch(key, seen, expected)
 
-    def sample(self, parts: int) -> Finding:
+    def sample(self, parts: int) -> Ruling:
         """For nets too large to solve. Samples are too noisy to extrapolate, so go finer."""
         expected = self.expected[self.top]
         tops: list[Band] = []
         for finer in (parts, 2 * parts, 4 * parts):
             try:
-                network = self._translated(finer)
+                network = translators.translate(
+                    self.model, cut_into(finer, self.time, self.options)
+                )
             except LimitError:
                 break
             tops.append(translation_bands(self.model, network, solve(network))[self.top])
             if tops[-1].meets(expected):
-                return Finding(is_sharp(tops[-1], expected))
+                return Ruling(is_sharp(tops[-1], expected))
             parts = finer
             if network.table_entries > _TABLE_ENTRIES:
                 break
         if len(tops) < 2 or parts < self.pace:
-            return Finding()
+            return Ruling()
         coarse, fine = tops[-2:]
-        room = _SAFETY * (abs(fine.value - coarse.value) + fine.radius + coarse.radius)
+        room = SAFETY * (abs(fine.value - coarse.value) + fine.radius + coarse.radius)
         if abs(fine.value - expected.value) <= room + expected.radius:
-            return Finding()
-        finding = f"with more {self.unit} the net stays near {fine.value:.9g}"
-        return Finding(mismatches=(mismatch(self.top, finding, expected),))
-
-
-def _extrapolated(points: Sequence[tuple[int, float]]) -> float:
-    """Richardson's: the value at 1/N = 0 of the polynomial through the points (N, value)."""
-    return math.fsum(
-        value * math.prod(parts / (parts - other) for other, _ in points if other != parts)
-        for parts, value in points
-    )
+            return Ruling()
+        seen = f"with more {self.unit} the net stays near {fine.value:.9g}"
+        return Ruling(mismatches=(mismatch(self.top, seen, expected),))

@@ -17,14 +17,14 @@ from faultnet.analysis.check.comparison import (
     mismatches_of,
 )
 from faultnet.analysis.check.convergence import Ladder, Rung
-from faultnet.analysis.check.finding import Finding, compare
-from faultnet.analysis.check.pace import pace
 from faultnet.analysis.check.probes import model_probes, translation_bands
-from faultnet.analysis.check.solving import solve
+from faultnet.analysis.check.ruling import Ruling, compare
 from faultnet.analysis.check.stress import stressed, with_events_of
 from faultnet.analysis.check.written import WrittenNet
 from faultnet.analysis.marginals import Marginals
 from faultnet.analysis.references import simulated_reference, solve_reference
+from faultnet.analysis.refinement.pace import pace
+from faultnet.analysis.solving import solve
 from faultnet.model.diagnostics import FaultnetError, LimitError, Log
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network
@@ -59,39 +59,37 @@ class Judge:
             return self.written.bands
         return translation_bands(self.model, self.network, solve(self.network))
 
-    def finding(self) -> Finding:
+    def ruling(self) -> Ruling:
         plain = compare(self.written.bands, self.expected, self.top)
         if self.written.flaws:
             others = () if self.network.discretised else plain.mismatches
-            return Finding(mismatches=(*self.written.flaws, *others))
-        finding = self._of_discretised(plain) if self.network.discretised else plain
-        if finding.is_open and not plain.proven:
-            finding = self._under_stress()
-        if finding.mismatches:
-            return finding
-        return Finding(finding.proven, self._second_opinion())
+            return Ruling(mismatches=(*self.written.flaws, *others))
+        ruling = self._of_discretised(plain) if self.network.discretised else plain
+        if ruling.is_open and not plain.proven:
+            ruling = self._under_stress()
+        if ruling.mismatches:
+            return ruling
+        return Ruling(ruling.proven, self._second_opinion())
 
-    def _of_discretised(self, plain: Finding) -> Finding:
+    def _of_discretised(self, plain: Ruling) -> Ruling:
         if not plain.mismatches and self.written.net.top not in self.written.marginals.runs:
             return plain
         if plain.mismatches and (strays := differing(self.written.bands, self.translation)):
             return self._of_another_encoding(strays)
         parts = self.network.steps or self.network.intervals or 1
         ladder = Ladder(self.model, self.options, self.network, self.network.time, self.expected)
-        finding = ladder.climb()
-        if mismatches := finding.mismatches or tuple(
-            ladder.strays(Rung(parts, self.written.bands))
-        ):
-            return Finding(mismatches=mismatches)
-        if finding.proven or not plain.proven:
-            return finding
+        ruling = ladder.climb()
+        if mismatches := ruling.mismatches or tuple(ladder.strays(Rung(parts, self.written.bands))):
+            return Ruling(mismatches=mismatches)
+        if ruling.proven or not plain.proven:
+            return ruling
         if self.written.bands[self.top].meets(self.expected[self.top]):
-            return Finding(proven=True)
+            return Ruling(proven=True)
         if ladder.pace > max((ladder.rungs[-1].parts if ladder.rungs else parts) / 4, 1):
-            finding = self._over_a_short_mission()
-        return ladder.sample(parts) if finding.is_open else finding
+            ruling = self._over_a_short_mission()
+        return ladder.sample(parts) if ruling.is_open else ruling
 
-    def _of_another_encoding(self, strays: list[Key]) -> Finding:
+    def _of_another_encoding(self, strays: list[Key]) -> Ruling:
         """The net is neither exact nor our translation. Another tool may cut time otherwise."""
         found, expected = self.written.bands, self.expected
 
@@ -112,42 +110,42 @@ class Judge:
                 hint="give the --intervals or --step, and the --ties, with which it was made",
             )
         mismatches = mismatches_of(wrong, self.translation, theirs="the model's translation")
-        return Finding(mismatches=tuple(mismatches))
+        return Ruling(mismatches=tuple(mismatches))
 
-    def _over_a_short_mission(self) -> Finding:
+    def _over_a_short_mission(self) -> Ruling:
         """Where events are too quick for any net that can be solved to follow them."""
         time = self.network.time / pace(self.model, self.network.time)
-        finding = self._of_encoding(self.model, time)
-        if not finding.is_open:
+        ruling = self._of_encoding(self.model, time)
+        if not ruling.is_open:
             self.log.notice(
                 "some events are quick beside an interval or a step, so the encoding was tested "
                 f"over a mission of {time:.3g}"
             )
-        return finding
+        return ruling
 
-    def _of_encoding(self, model: FailureModel, time: float) -> Finding:
+    def _of_encoding(self, model: FailureModel, time: float) -> Ruling:
         expected = bands_of(solve_reference(model, time), model_probes(model))
         ladder = Ladder(model, self.options, self.network, time, expected)
-        finding = ladder.climb()
-        if finding.is_open and is_sharp(expected[self.top], expected[self.top]):
-            finding = ladder.sample(self.network.steps or self.network.intervals or 1)
-        return finding
+        ruling = ladder.climb()
+        if ruling.is_open and is_sharp(expected[self.top], expected[self.top]):
+            ruling = ladder.sample(self.network.steps or self.network.intervals or 1)
+        return ruling
 
-    def _under_stress(self) -> Finding:
+    def _under_stress(self) -> Ruling:
         """Sampling said nothing of so rare a top, so compare where it is frequent."""
-        finding = Finding()
+        ruling = Ruling()
         # A variant that cannot be made or solved leaves the question open.
         with suppress(FaultnetError):
             if variant := stressed(self.model, self.network.time):
-                finding = self._of_variant(*variant)
-        if not finding.is_open:
+                ruling = self._of_variant(*variant)
+        if not ruling.is_open:
             self.log.notice(
                 f"'{self.model.top}' is too rare to be sampled, so the logic was compared with "
                 "the basic events made likelier"
             )
-        return finding
+        return ruling
 
-    def _of_variant(self, variant: FailureModel, time: float) -> Finding:
+    def _of_variant(self, variant: FailureModel, time: float) -> Ruling:
         written = self.written
         if self.network.kind == "static":
             if nodes := with_events_of(variant, written.net.nodes, written.probes):
@@ -158,7 +156,7 @@ class Judge:
                 return compare(found, expected, self.top)
         elif written.has_our_structure:
             return self._of_encoding(variant, time)
-        return Finding()
+        return Ruling()
 
     def _second_opinion(self) -> tuple[Mismatch, ...]:
         """Exact nodes are made from the same Markov chains as the reference."""

@@ -15,6 +15,12 @@ from faultnet.model.laws import Fixed
 from faultnet.model.network import Node
 
 _LEVELS = range(1, 17)
+_SLOWING = 3
+"""Each level makes the mission and every repair this many times as long,"""
+_ROOT = 0.7
+"""and raises every fixed probability to this power."""
+_GAIN = 1.2
+"""A level must make the top this many times as likely, or the search ends."""
 _SELDOM = 0.005
 _FREQUENT = 0.15
 _GLANCE = 0.002
@@ -29,11 +35,11 @@ def stressed(model: FailureModel, time: float) -> tuple[FailureModel, float] | N
     static = model.is_static
     best, highest = None, _SELDOM
     for level in _LEVELS:
-        later = time if static else time * 3**level
+        later = time if static else time * _SLOWING**level
         elements = (_stressed(element, level, time, static) for element in model.elements.values())
         variant = model.with_elements(elements)
         chance = simulated_reference(variant, later, _GLANCE).failure(model.top).probability
-        if best and chance < 1.2 * highest:
+        if best and chance < _GAIN * highest:
             break  # A top that needs an order of failures never gets near certain.
         if chance > highest:
             best, highest = (variant, later), chance
@@ -44,12 +50,12 @@ def stressed(model: FailureModel, time: float) -> tuple[FailureModel, float] | N
 
 def _stressed(element: Element, level: int, time: float, static: bool) -> Element:
     if isinstance(element, RepairBox):
-        return replace(element, rate=element.rate / 3**level)
+        return replace(element, rate=element.rate / _SLOWING**level)
     if not isinstance(element, BasicEvent) or (law := element.law) is None:
         return element
     if static or isinstance(law, Fixed) or not law.is_lifetime:
-        law = Fixed(law.probability(time) ** (0.7**level))
-    return replace(element, law=law, repair_rate=element.repair_rate / 3**level)
+        law = Fixed(law.probability(time) ** (_ROOT**level))
+    return replace(element, law=law, repair_rate=element.repair_rate / _SLOWING**level)
 
 
 def with_events_of(

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from faultnet.analysis.check import tables
 from faultnet.analysis.check.comparison import FAILED, Bands, Precision, Probe, bands_of
 from faultnet.analysis.check.probes import net_probes, working_state
-from faultnet.analysis.check.solving import solve, solve_for_top
 from faultnet.analysis.marginals import Marginals
 from faultnet.analysis.readers import NetFile, network_text, read_network
+from faultnet.analysis.solving import solve, solve_for_top
 from faultnet.model.diagnostics import InputError, Log, Position, did_you_mean
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network

@@ -11,8 +11,8 @@ from faultnet.analysis.answer.logic import Logic
 from faultnet.analysis.cut_sets.families import NONE, Families, Leaf
 from faultnet.analysis.cut_sets.minimal import Change, minimal_sets
 from faultnet.analysis.cut_sets.qualitative import Qualitative, qualitative
+from faultnet.analysis.ranking import falling
 from faultnet.analysis.references.bdd.formula import Op, formula_of
-from faultnet.analysis.references.bdd.solver import SolvedModule
 from faultnet.model.answers import CutSet, CutSets
 from faultnet.model.diagnostics import LimitError, Log
 from faultnet.model.elements import NEGATING_KINDS, BasicEvent, Gate
@@ -51,7 +51,7 @@ def cut_sets_of(solver: TopSolver, max_order: int | None, max_count: int, spell:
     parts = [[leaf.cut_set for leaf in leaves] for leaves in likeliest]
     listed = [_joined(*each, place) for each in zip(parts, chances(parts), strict=True)]
     if chances is not _independent and not any(math.isnan(c.probability) for c in listed):
-        listed.sort(key=lambda cut_set: -float(f"{cut_set.probability:.9e}"))
+        listed.sort(key=lambda cut_set: falling(cut_set.probability))
     limits = [limit for limit in (reached, order if order < highest else None) if limit is not None]
     found = CutSets(
         listed=tuple(listed),
@@ -84,9 +84,10 @@ def _events(plain: Qualitative, time: float, families: Families, spell: Spell) -
 
 def _top_family(logic: Logic, known: Mapping[str, Change], families: Families) -> int:
     formula = logic.formula
-    modules = [module for module in logic.modules if isinstance(module, SolvedModule)]
-    if len(modules) < len(logic.modules):
-        raise LimitError("the decision diagram that the cut sets come from is too large")
+    try:
+        modules = logic.diagrams()
+    except LimitError:
+        raise LimitError("the decision diagram that the cut sets come from is too large") from None
     events = {
         terms[0]: known[name]
         for name, terms in formula.terms.items()

@@ -8,9 +8,9 @@ import numpy as np
 
 from faultnet.analysis.diagnosis.factors import Factor, Scope
 from faultnet.analysis.diagnosis.inquiry import Answer, Explanation, Query, UnexplainedError
-from faultnet.analysis.diagnosis.junction_tree import JunctionTree
-from faultnet.analysis.diagnosis.logs import log
+from faultnet.analysis.diagnosis.junction_tree import LogJunctionTree
 from faultnet.analysis.diagnosis.system import System
+from faultnet.analysis.logs import log
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.markov.joint import distinct_rows
 from faultnet.translators.builder import certain
@@ -23,7 +23,7 @@ def answer(system: System, factors: Sequence[Factor], query: Query) -> Answer:
         return tuple(system.variable(name, query.time) for name in names)
 
     together = [scope(query.joint)] if query.joint else []
-    tree = JunctionTree(factors, together)
+    tree = LogJunctionTree(factors, together)
     found = tree.log_marginals([*(scope([name]) for name in query.names), *together])
     log_total = tree.log_total
     del tree
@@ -42,7 +42,7 @@ def _explanation(
     variables = {name: system.variable(name, query.time) for name in query.explained}
     maximised, factors = _with_what_follows(system, factors, query)
     try:
-        tree = JunctionTree(factors, maximised=maximised)
+        tree = LogJunctionTree(factors, maximised=maximised)
     except LimitError as error:
         raise UnexplainedError(error.diagnostics[0].message) from None
     best = tree.best_states()

@@ -6,6 +6,7 @@ from itertools import product
 
 from faultnet.analysis.diagnosis.case import Case
 from faultnet.analysis.diagnosis.inquiry import Answer, Query
+from faultnet.analysis.ranking import falling
 from faultnet.model.diagnosis import Belief, Outcome, Posterior
 from faultnet.model.elements import ORDER_KINDS, BasicEvent, Component, Element, Gate, states_of
 from faultnet.model.laws import Floats
@@ -24,8 +25,7 @@ def belief_of(case: Case, query: Query, answer: Answer, prior: Answer) -> Belief
         )
         for name, chances in answer.marginals.items()
     ]
-    # Rounded, so that elements that are alike keep the order of the file.
-    posteriors.sort(key=lambda each: (not each.is_cause, -float(f"{each.suspicion:.10e}")))
+    posteriors.sort(key=lambda each: (not each.is_cause, falling(each.suspicion)))
     joint: tuple[Outcome, ...] = ()
     if answer.joint is not None:
         combinations = product(*(states_of(model[name]) for name in query.joint))

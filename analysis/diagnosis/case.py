@@ -11,7 +11,7 @@ from faultnet.analysis.diagnosis.evidence import Evidence, Finding
 from faultnet.analysis.diagnosis.holds import with_holds
 from faultnet.analysis.diagnosis.inquiry import Inquiry, Query
 from faultnet.analysis.diagnosis.resolving import Resolver
-from faultnet.model.diagnostics import InputError, LimitError, Log, listing
+from faultnet.model.diagnostics import LimitError, Log, listing
 from faultnet.model.elements import (
     NEGATING_KINDS,
     BasicEvent,
@@ -23,6 +23,7 @@ from faultnet.model.elements import (
 from faultnet.model.graph import FailureModel
 from faultnet.model.groups import connected_parts, recovering
 from faultnet.model.influence import bearing_on, influences
+from faultnet.model.missing_data import require_data
 from faultnet.model.traversal import postorder
 
 MAX_JOINT_OUTCOMES = 4096
@@ -63,9 +64,7 @@ def open_case(model: FailureModel, inquiry: Inquiry, log: Log) -> Case:
 
     named = [model.top, *(f.name for f in [*seen, *holds]), *joint, *sum(clusters, ())]
     model = bearing_on(model, named)
-    if missing := [event for event in model.all_of(BasicEvent) if event.law is None]:
-        names = listing((event.name for event in missing), None)
-        raise InputError(f"no probability is given for {names}", missing[0].position)
+    require_data(model)
     wanted = set(named)
     sizes = {
         name: len(states_of(element))

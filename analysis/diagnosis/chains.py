@@ -10,15 +10,16 @@ from typing import Any
 import numpy as np
 
 from faultnet.analysis.diagnosis.factors import Mask
-from faultnet.analysis.diagnosis.logs import log, log_power, log_product
 from faultnet.analysis.diagnosis.process import (
     MAX_MATRIX_STATES,
+    REMEMBERED_ENTRIES,
     MatrixMove,
     Move,
     Path,
     Process,
     SparseMove,
 )
+from faultnet.analysis.logs import log, log_power, log_product
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.laws import Floats
 from faultnet.model.markov.chain import Chain
@@ -29,9 +30,9 @@ _FEW_STATES = 64
 _MAX_STATES_WITH_CLOCKS = 300
 _MAX_WORK = 2e10  # Multiplications by sparse entries in one move.
 _DENSE_SPEED = 0.5  # How many of those a matrix exponential costs for each size^3.
-_REMEMBERED_ENTRIES = 2**22
 _MOST_JUMPS_AT_ONCE = 8
-_SLOPE_STEP = 1e-5
+_SLOPE_STEP = 1e-5  # As a share of the time at which a hazard is wanted.
+_NEAR_UNDERFLOW = 1e-250
 
 
 class ChainProcess(Process):
@@ -53,7 +54,7 @@ class ChainProcess(Process):
     def move(self, start: float, stop: float, path: Path | None) -> Move:
         key = ((start, stop) if self._chain.clocks else stop - start, path and path.key)
         if key not in self._moves:
-            if len(self._moves) * self.size**2 > _REMEMBERED_ENTRIES:
+            if len(self._moves) * self.size**2 > REMEMBERED_ENTRIES:
                 self._moves.clear()
             move = self._move(start, stop, path.during if path else None)
             if path and path.after is not None:
@@ -77,7 +78,7 @@ class ChainProcess(Process):
         transient = Transient(chain)
         if allowed is None:
             whole = transient.matrix(start, stop - start)
-            if whole.diagonal().min() > 1e-250 or self.size > _FEW_STATES:
+            if whole.diagonal().min() > _NEAR_UNDERFLOW or self.size > _FEW_STATES:
                 return MatrixMove(log(whole))
         piece = self._own(log(transient.matrix(start, (stop - start) / pieces)), allowed)
         return MatrixMove(log_power(piece, pieces))

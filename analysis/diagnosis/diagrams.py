@@ -15,14 +15,15 @@ import numpy as np
 
 from faultnet.analysis.answer.logic import Logic
 from faultnet.analysis.diagnosis.copies import Copies
-from faultnet.analysis.diagnosis.descent import Descent
 from faultnet.analysis.diagnosis.evidence import Evidence
 from faultnet.analysis.diagnosis.factors import Mask
 from faultnet.analysis.diagnosis.inquiry import Answer, Explanation, Query, Solution
-from faultnet.analysis.diagnosis.logs import ImpossibleError
 from faultnet.analysis.diagnosis.tally import BATCHES, Columns, Tally
 from faultnet.analysis.importance.static import term_effects
+from faultnet.analysis.logs import ImpossibleError
+from faultnet.analysis.references import BDD
 from faultnet.analysis.references.bdd import solve_logic
+from faultnet.analysis.references.bdd.descent import Descent
 from faultnet.analysis.references.bdd.formula import formula_of
 from faultnet.analysis.references.simulation.logic import Row, evaluate
 from faultnet.model.answers import Progress
@@ -59,7 +60,7 @@ def solve_by_diagrams(
     for query in queries[1:]:
         known = evidence if query.smoothed else evidence.until(query.time)
         answers.append(_Given(model, known, query.time, progress).answer(query, sizes, rng))
-    method = "BDD"
+    method = BDD
     if any(answer.error for answer in answers):
         method += f", with {BATCHES * _BATCH:,} samples for the gates, seed {seed}"
     return Solution(method, whole.log_likelihood, answers)
@@ -87,11 +88,15 @@ class _Given:
         }
         self._chance = logic.values.chances[logic.top][1]
         if self._chance < np.finfo(float).tiny:
-            if Descent(logic, maximise=True).log_chance == -np.inf:
+            if self._descent(maximise=True).log_chance == -np.inf:
                 raise ImpossibleError
             raise LimitError("the evidence is too improbable for a decision diagram")
         scale = math.fsum(logs.max() for _, logs in readings)
         self.log_likelihood = math.log(self._chance) + scale
+
+    def _descent(self, *, maximise: bool = False, free: Sequence[int] = ()) -> Descent:
+        logic = self._logic
+        return Descent(logic.formula, logic.top, logic.diagrams(), maximise=maximise, free=free)
 
     def _fits(self, name: str, logs: Floats) -> str:
         """Soft evidence lets the less likely state pass too, by a draw with the odds for it."""
@@ -111,7 +116,7 @@ class _Given:
         # With several pieces, the most probable state would be a sum over some of them.
         can_maximise = all(len(pieces) == 1 for pieces in self._copies.pieces.values())
         tally = Tally(replace(query, explained=()) if can_maximise else query, sizes)
-        descent = Descent(self._logic)
+        descent = self._descent()
         for done in range(BATCHES):
             self._progress("Sampling the gates", done / BATCHES)
             states = self._states(query, descent.draw(_BATCH, rng), _BATCH, rng)
@@ -178,7 +183,7 @@ class _Given:
     def _explanation(self, query: Query) -> Explanation:
         # A doubt is summed over, and so costs nothing where it is not needed.
         doubts = [self._term_of[name] for name in self._doubts if name in self._term_of]
-        descent = Descent(self._logic, maximise=True, free=doubts)
+        descent = self._descent(maximise=True, free=doubts)
         states = self._states(query, descent.draw(1, None), 1, None)
         apart = (piece for (piece,) in self._copies.pieces.values() if piece not in self._term_of)
         logs = descent.log_chance + sum(math.log(self._prior(piece).max()) for piece in apart)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from faultnet.analysis.diagnosis.logs import ImpossibleError
+from faultnet.analysis.logs import ImpossibleError
 from faultnet.model.laws import Floats
 
 Scope = tuple[Hashable, ...]

@@ -15,7 +15,7 @@ from random import Random
 import numpy as np
 
 from faultnet.analysis.diagnosis.factors import Factor, Mask, Scope, possible_states, restricted
-from faultnet.analysis.diagnosis.logs import ImpossibleError, log_ratio, log_sum
+from faultnet.analysis.logs import ImpossibleError, log_ratio, log_sum
 from faultnet.analysis.memory import available_memory
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.laws import Floats
@@ -40,7 +40,7 @@ class _Plan:
     largest: float
 
 
-class JunctionTree:
+class LogJunctionTree:
     """Of the product of `factors`. Each of `together` is a scope whose joint will be asked for.
 
     The variables in `maximised` are maximised over, and the others summed over.

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from faultnet.analysis.diagnosis.evidence import Evidence, Moment
 from faultnet.analysis.diagnosis.inquiry import Answer, Query, Solution
-from faultnet.analysis.diagnosis.logs import log, log_product, log_ratio, log_sum
 from faultnet.analysis.diagnosis.process import Process
 from faultnet.analysis.diagnosis.system import System
 from faultnet.analysis.diagnosis.tally import (
@@ -24,6 +23,7 @@ from faultnet.analysis.diagnosis.tally import (
     effective_samples,
     too_few_samples,
 )
+from faultnet.analysis.logs import log, log_product, log_ratio, log_sum
 from faultnet.analysis.memory import available_memory
 from faultnet.model.answers import Progress
 from faultnet.model.diagnostics import LimitError

@@ -13,11 +13,14 @@ from numpy.typing import NDArray
 
 from faultnet.analysis.diagnosis.evidence import Finding, Moment
 from faultnet.analysis.diagnosis.factors import Mask
-from faultnet.analysis.diagnosis.logs import log, log_product, peak
+from faultnet.analysis.logs import log, log_product, peak
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.laws import Fixed, Floats, Law
 
 MAX_MATRIX_STATES = 2000
+
+REMEMBERED_ENTRIES = 2**22
+"""The most in the tables that one cache keeps for streams, which repeat themselves."""
 
 
 class Move(ABC):

@@ -10,7 +10,7 @@ import numpy as np
 
 from faultnet.analysis.diagnosis.evidence import Finding
 from faultnet.analysis.diagnosis.factors import Mask
-from faultnet.analysis.diagnosis.logs import log
+from faultnet.analysis.logs import log
 from faultnet.model.diagnosis import Observation
 from faultnet.model.diagnostics import Log, Position, did_you_mean, listing
 from faultnet.model.elements import StateEvent, is_event, states_of

@@ -16,9 +16,10 @@ from faultnet.analysis.diagnosis.clusters import Cluster, exact_clusters, joint_
 from faultnet.analysis.diagnosis.evidence import Evidence, Moment
 from faultnet.analysis.diagnosis.factors import Factor, Scope
 from faultnet.analysis.diagnosis.inquiry import Answer, Query, Solution
-from faultnet.analysis.diagnosis.junction_tree import JunctionTree
-from faultnet.analysis.diagnosis.logs import log_ratio, normalised
+from faultnet.analysis.diagnosis.junction_tree import LogJunctionTree
+from faultnet.analysis.diagnosis.process import REMEMBERED_ENTRIES
 from faultnet.analysis.diagnosis.system import System
+from faultnet.analysis.logs import log_ratio, normalised
 from faultnet.analysis.memory import available_memory
 from faultnet.model.answers import Progress
 from faultnet.model.diagnostics import LimitError
@@ -26,7 +27,8 @@ from faultnet.model.laws import Floats
 
 MAX_JOINT_STATES = 2**22
 _MAX_PROCESSES = 32  # In one cluster; each is an axis of an array.
-_REMEMBERED_ENTRIES = 2**22
+_WORKING_COPIES = 20
+_BYTES_PER_ENTRY = 8
 
 Beliefs = list[Floats]
 """The logarithms of a table for each cluster, with an axis for each of its processes."""
@@ -72,7 +74,8 @@ def _refuse_past_limits(clusters: Sequence[Cluster], copies: int) -> None:
             raise LimitError(
                 f"{len(cluster):,} parts together have more than {MAX_JOINT_STATES:,} joint states"
             )
-    if 8 * (copies + 20) * sum(map(joint_states, clusters)) > available_memory():
+    entries = (copies + _WORKING_COPIES) * sum(map(joint_states, clusters))
+    if _BYTES_PER_ENTRY * entries > available_memory():
         raise LimitError("the beliefs at all the times that are needed do not fit into memory")
 
 
@@ -167,7 +170,7 @@ class _Passes:
             # Streams repeat their readings, and within one cluster those are a fixed table.
             flat = np.zeros_like(beliefs[touched[0]])
             (shares,), total = self._posteriors({touched[0]: flat}, moment)
-            if len(self._likelihoods) * flat.size > _REMEMBERED_ENTRIES:
+            if len(self._likelihoods) * flat.size > REMEMBERED_ENTRIES:
                 self._likelihoods.clear()
             self._likelihoods[key] = (touched[0], shares + total)
         number, likelihood = self._likelihoods[key]
@@ -178,7 +181,7 @@ class _Passes:
         scopes = list(map(partial(self._scope, time=moment.time), beliefs))
         factors = list(map(Factor, scopes, beliefs.values()))
         factors += self._system.logic(moment.names, moment.time) + self._system.readings(moment)
-        tree = JunctionTree(factors, scopes)
+        tree = LogJunctionTree(factors, scopes)
         return tree.log_marginals(scopes), tree.log_total
 
 

@@ -8,16 +8,22 @@ import numpy as np
 
 from faultnet.analysis.diagnosis.evidence import Evidence
 from faultnet.analysis.diagnosis.inquiry import Query, Solution
-from faultnet.analysis.diagnosis.logs import log_sum
 from faultnet.analysis.diagnosis.tally import BATCHES, Tally
-from faultnet.analysis.references.simulation import DEFAULT_RUNS, DEFAULT_WORK, Simulator
+from faultnet.analysis.logs import log_sum
+from faultnet.analysis.references.simulation import (
+    DEFAULT_RUNS,
+    DEFAULT_WORK,
+    Simulator,
+    runs_that_fit,
+)
 from faultnet.analysis.references.simulation.history import Meter
 from faultnet.model.answers import Progress
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.graph import FailureModel
 
 _TRIAL_RUNS = 1000
-_BATCH_BYTES = 2**28
+_BYTES_PER_TIME = 8
+_WORK = 3 * DEFAULT_WORK
 _MAX_WORK = 50 * DEFAULT_WORK
 
 
@@ -39,12 +45,12 @@ def solve_by_simulation(
     times = tuple(moment.time for moment in moments)
     meter = Meter(_MAX_WORK)
     simulator = Simulator(model, times, list(sizes), np.random.default_rng(seed), meter)
-    largest = max(_BATCH_BYTES // (len(model.elements) * (40 + 8 * len(times))), 1)
+    largest = max(runs_that_fit(model, _BYTES_PER_TIME * len(times)), 1)
     if runs is None:
         trial = min(_TRIAL_RUNS, largest)
         for _ in simulator.observe(trial):
             pass
-        affordable = int(3 * DEFAULT_WORK / max(meter.work, 1) * trial)
+        affordable = int(_WORK / max(meter.work, 1) * trial)
         runs = max(min(DEFAULT_RUNS, affordable), BATCHES * trial)
     batch = min(-(-runs // BATCHES), largest)
     batches = -(-runs // batch)

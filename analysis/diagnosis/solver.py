@@ -19,11 +19,11 @@ from faultnet.analysis.diagnosis.clusters import (
 from faultnet.analysis.diagnosis.continuous import continuous_system
 from faultnet.analysis.diagnosis.evidence import Evidence
 from faultnet.analysis.diagnosis.inquiry import Inquiry, Query, Solution, UnexplainedError
-from faultnet.analysis.diagnosis.logs import ImpossibleError
 from faultnet.analysis.diagnosis.particles import solve_by_particles
 from faultnet.analysis.diagnosis.sequential import solve_sequentially
 from faultnet.analysis.diagnosis.system import System
 from faultnet.analysis.diagnosis.unrolled import solve_unrolled
+from faultnet.analysis.logs import ImpossibleError
 from faultnet.model.answers import Progress
 from faultnet.model.diagnostics import LimitError, Log
 from faultnet.model.elements import BasicEvent

@@ -8,9 +8,9 @@ import numpy as np
 
 from faultnet.analysis.diagnosis.evidence import Evidence
 from faultnet.analysis.diagnosis.grid import check_grid
-from faultnet.analysis.diagnosis.logs import log, log_power, log_product
 from faultnet.analysis.diagnosis.process import (
     MAX_MATRIX_STATES,
+    REMEMBERED_ENTRIES,
     MatrixMove,
     Move,
     Path,
@@ -18,6 +18,7 @@ from faultnet.analysis.diagnosis.process import (
     SparseMove,
 )
 from faultnet.analysis.diagnosis.system import System, Table
+from faultnet.analysis.logs import log, log_power, log_product
 from faultnet.analysis.two_slice.part import Part
 from faultnet.analysis.two_slice.rules import Indices, Rules
 from faultnet.analysis.two_slice.splitting import split
@@ -27,7 +28,6 @@ from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Floats
 from faultnet.model.network import Step
 from faultnet.model.options import Options
-from faultnet.model.traversal import postorder
 from faultnet.translators.builder import NetBuilder, certain
 from faultnet.translators.two_slice import add_two_slice
 from faultnet.translators.two_slice.slicing import slice_mission
@@ -61,7 +61,7 @@ def stepped_system(
     parts, above = split(rules, names)
     tables = {n: Table(tuple(rules.later[n].parents), rules.later[n].table) for n in above}
     processes: dict[str, Process] = {}
-    counters = _counters(rules, names)
+    counters = rules.later.keys() - rules.uncertain() - set(names)
     for members in parts:
         if members.outputs:
             name = builder.helper_name(f"{members.outputs[0]}_part")
@@ -75,16 +75,6 @@ def stepped_system(
         processes=processes,
         is_discretised=slicing.discretised,
     )
-
-
-def _counters(rules: Rules, names: Collection[str]) -> set[str]:
-    """The helpers whose state follows from the number of the slice."""
-    readers: dict[str, list[str]] = {name: [] for name in rules.later}
-    for name in rules.later:
-        for source in rules.sources(name):
-            readers[source].append(name)
-    random = [n for n in readers if rules.first[n].is_random or rules.later[n].is_random]
-    return readers.keys() - postorder(random, readers.__getitem__) - set(names)
 
 
 class SteppedProcess(Process):
@@ -119,7 +109,7 @@ class SteppedProcess(Process):
         first, last = round(start / self._step), round(stop / self._step)
         key = (first if self._is_timed else 0, last - first, path.key if path else b"")
         if key not in self._moves:
-            if len(self._moves) * self.size**2 > _MAX_ENTRIES // 8:
+            if len(self._moves) * self.size**2 > REMEMBERED_ENTRIES:
                 self._moves.clear()
             self._moves[key] = self._move(first, last - first, path)
         return self._moves[key]

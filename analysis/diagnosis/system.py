@@ -10,8 +10,8 @@ import numpy as np
 
 from faultnet.analysis.diagnosis.evidence import Moment
 from faultnet.analysis.diagnosis.factors import Factor
-from faultnet.analysis.diagnosis.logs import log
 from faultnet.analysis.diagnosis.process import Process
+from faultnet.analysis.logs import log
 from faultnet.model.laws import Floats
 from faultnet.model.traversal import postorder
 

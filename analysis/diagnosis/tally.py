@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultnet.analysis.diagnosis.inquiry import Answer, Explanation, Query, UnexplainedError
-from faultnet.analysis.diagnosis.logs import log_sum
+from faultnet.analysis.logs import log_sum
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.laws import Floats
 

@@ -8,7 +8,7 @@ from faultnet.analysis.diagnosis.answering import answer
 from faultnet.analysis.diagnosis.evidence import Evidence
 from faultnet.analysis.diagnosis.factors import Factor
 from faultnet.analysis.diagnosis.inquiry import Query, Solution
-from faultnet.analysis.diagnosis.junction_tree import JunctionTree
+from faultnet.analysis.diagnosis.junction_tree import LogJunctionTree
 from faultnet.analysis.diagnosis.system import System
 from faultnet.model.answers import Progress
 
@@ -16,7 +16,7 @@ from faultnet.model.answers import Progress
 def solve_unrolled(
     system: System, evidence: Evidence, queries: Sequence[Query], progress: Progress
 ) -> Solution:
-    log_likelihood = JunctionTree(_factors(system, evidence, None)).log_total
+    log_likelihood = LogJunctionTree(_factors(system, evidence, None)).log_total
     answers = []
     for done, query in enumerate(queries):
         progress("Computing the posteriors", done / len(queries))

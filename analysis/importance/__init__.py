@@ -11,6 +11,7 @@ import numpy as np
 from faultnet.analysis.answer import TopSolver
 from faultnet.analysis.importance.effect import Effect
 from faultnet.analysis.importance.static import term_effects
+from faultnet.analysis.ranking import falling
 from faultnet.analysis.references.bdd.formula import Chance
 from faultnet.model.answers import Importance
 from faultnet.model.diagnostics import LimitError
@@ -83,10 +84,6 @@ def _ratio(above: float, below: float) -> float:
     return above / below if below else math.inf if above > 0 else math.nan
 
 
-def _rank(importance: Importance) -> list[float]:
-    """Not by Fussell-Vesely, which is high for any likely event, even one with no effect.
-
-    Rounded, so that events that are alike keep the order of the file.
-    """
-    values = importance.criticality, importance.birnbaum
-    return [math.inf if math.isnan(value) else -float(f"{value:.9e}") for value in values]
+def _rank(importance: Importance) -> tuple[float, float]:
+    """Not by Fussell-Vesely, which is high for any likely event, even one with no effect."""
+    return falling(importance.criticality), falling(importance.birnbaum)

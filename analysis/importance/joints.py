@@ -12,7 +12,7 @@ import numpy as np
 
 from faultnet import translators
 from faultnet.analysis.answer.dynamic import with_joint_top
-from faultnet.analysis.inference.junction_tree import JunctionTree, can_triangulate
+from faultnet.analysis.inference.junction_tree import fitting_tree
 from faultnet.model.answers import Progress
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import BINARY_STATES, Gate, GateKind
@@ -40,30 +40,18 @@ def joints_of(
 
 def joints_in_net(nodes: Mapping[str, Node], top: str, names: Sequence[str]) -> dict[str, Floats]:
     """From one propagation for each state of the top. Raises LimitError."""
-    if can_triangulate(nodes):
-        with suppress(MemoryError):
-            if (tree := _Witnessed(nodes, top)).fits(_MAX_ENTRIES):
-                chances = tree.solve()[top]
-                joints = {name: np.zeros((len(nodes[name].states), 2)) for name in names}
-                for state in np.flatnonzero(chances).tolist():
-                    posteriors = tree.given(state)
-                    for name, joint in joints.items():
-                        joint[:, state] = chances[state] * posteriors[name]
-                return joints
-    raise LimitError("the net is too large for exact inference")
-
-
-class _Witnessed(JunctionTree):
-    """Evidence on the top itself would take it out of the graph, and so change the tree."""
-
-    def __init__(self, nodes: Mapping[str, Node], top: str) -> None:
-        self._witness = max(nodes, key=len) + "_seen"
-        witness = Node(self._witness, BINARY_STATES, (top,), np.eye(2))
-        super().__init__({**nodes, witness.name: witness}, [*nodes, witness.name])
-
-    def given(self, state: int) -> dict[str, Floats]:
-        self._engine.setEvidence({self._witness: state})
-        return self.solve()
+    # Evidence on the top itself would take it out of the graph, and so change the tree.
+    witness = Node(max(nodes, key=len) + "_seen", BINARY_STATES, (top,), np.eye(2))
+    witnessed = {**nodes, witness.name: witness}
+    joints = {name: np.zeros((len(nodes[name].states), 2)) for name in names}
+    with fitting_tree(witnessed, witnessed, _MAX_ENTRIES) as tree:
+        chances = tree.solve()[top]
+        for state in np.flatnonzero(chances).tolist():
+            tree.observe(witness.name, state)
+            posteriors = tree.solve()
+            for name, joint in joints.items():
+                joint[:, state] = chances[state] * posteriors[name]
+    return joints
 
 
 def _by_exact_net(model: FailureModel, time: float, names: Sequence[str]) -> dict[str, Floats]:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from faultnet.analysis.inference.junction_tree import (
     JunctionTree,
     can_triangulate,
+    fitting_tree,
     sum_out_trees,
     with_ancestors,
 )
@@ -20,9 +21,8 @@ from faultnet.model.network import Node
 __all__ = [
     "MAX_ENTRIES",
     "MAX_ENTRIES_FOR_ALL",
-    "METHOD",
+    "exact_marginal",
     "exact_marginals",
-    "sample_net",
     "solve_exactly",
     "solve_net",
 ]
@@ -31,9 +31,10 @@ MAX_ENTRIES = 2**29
 """The largest junction tree that is solved, for the top alone."""
 MAX_ENTRIES_FOR_ALL = 2**23
 """The largest that is solved for every node, which takes many times as long."""
-METHOD = "pyAgrum's junction tree"
+_METHOD = "pyAgrum's junction tree"
 
 _MANY_NODES = 3000
+"""With more, pyAgrum gets only what is left once the trees are summed out."""
 
 
 def solve_net(nodes: Mapping[str, Node], top: str, max_entries: int = MAX_ENTRIES) -> Marginals:
@@ -41,13 +42,7 @@ def solve_net(nodes: Mapping[str, Node], top: str, max_entries: int = MAX_ENTRIE
     exact = solve_exactly(nodes, top, max_entries)
     if len(exact.distributions) == len(nodes):
         return exact
-    sampled = sample_net(nodes)
-    return Marginals(
-        sampled.distributions | exact.distributions,
-        exact.method if top in exact.distributions else sampled.method,
-        {name: runs for name, runs in sampled.runs.items() if name not in exact.distributions},
-        exact.junction_tree_entries,
-    )
+    return sample_net(nodes).overlaid(exact, top)
 
 
 def exact_marginals(nodes: Mapping[str, Node]) -> dict[str, Floats]:
@@ -55,11 +50,20 @@ def exact_marginals(nodes: Mapping[str, Node]) -> dict[str, Floats]:
     known, left = sum_out_trees(nodes)
     if len(known) == len(nodes):
         return known
-    if can_triangulate(left):
-        with suppress(MemoryError):
-            if (tree := JunctionTree(left, left)).fits(MAX_ENTRIES_FOR_ALL):
-                return known | tree.solve()
-    raise LimitError("the net is too large for exact inference")
+    with fitting_tree(left, left, MAX_ENTRIES_FOR_ALL) as tree:
+        return known | tree.solve()
+
+
+def exact_marginal(nodes: Mapping[str, Node], name: str, max_entries: int = MAX_ENTRIES) -> Floats:
+    """Of one node, and likewise."""
+    known, left = sum_out_trees(with_ancestors(nodes, [name]))
+    if name in known:
+        return known[name]
+    # A net is shaped for pyAgrum's junction tree as it stands, so that is tried first.
+    with suppress(LimitError), fitting_tree(nodes, [name], max_entries) as tree:
+        return tree.solve()[name]
+    with fitting_tree(left, [name], max_entries) as tree:
+        return tree.solve()[name]
 
 
 def solve_exactly(nodes: Mapping[str, Node], top: str, max_entries: int = MAX_ENTRIES) -> Marginals:
@@ -78,4 +82,4 @@ def solve_exactly(nodes: Mapping[str, Node], top: str, max_entries: int = MAX_EN
                 entries = tree.entries
             if tree.fits(max_entries):
                 solved = tree.solve()
-    return Marginals(known | solved, METHOD, junction_tree_entries=entries)
+    return Marginals(known | solved, _METHOD, junction_tree_entries=entries)

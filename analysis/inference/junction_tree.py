@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
 
 from faultnet.analysis.memory import available_memory
+from faultnet.model.diagnostics import LimitError
 from faultnet.model.laws import Floats
 from faultnet.model.network import Network, Node
 from faultnet.model.traversal import postorder
 
 MAX_NODES = 12_000
 """pyAgrum's triangulation takes memory that is quadratic in the nodes."""
+
+TOO_LARGE = "the net is too large for exact inference"
 
 _BYTES_PER_ENTRY = 16
 _BYTES_PER_NODE_PAIR = 16
@@ -43,6 +47,10 @@ class JunctionTree:
     def fits(self, max_entries: int) -> bool:
         return self.entries <= min(max_entries, available_memory() // _BYTES_PER_ENTRY)
 
+    def observe(self, name: str, state: int) -> None:
+        """In place of any earlier evidence."""
+        self._engine.setEvidence({name: state})
+
     def solve(self) -> dict[str, Floats]:
         """Raises MemoryError should the estimate have been too low."""
         try:
@@ -52,6 +60,18 @@ class JunctionTree:
             if "bad_alloc" in str(error) or "bad allocation" in str(error):
                 raise MemoryError from error
             raise
+
+
+@contextmanager
+def fitting_tree(
+    nodes: Mapping[str, Node], targets: Iterable[str], max_entries: int
+) -> Iterator[JunctionTree]:
+    """Raises LimitError if the tree is too large, or if memory runs out within the block."""
+    with suppress(MemoryError):
+        if can_triangulate(nodes) and (tree := JunctionTree(nodes, targets)).fits(max_entries):
+            yield tree
+            return
+    raise LimitError(TOO_LARGE)
 
 
 def can_triangulate(nodes: Mapping[str, Node]) -> bool:

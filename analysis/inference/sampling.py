@@ -42,8 +42,7 @@ def sample_net(nodes: Mapping[str, Node], seed: int = 1) -> Marginals:
                 counts[name] += (count - failed, failed)
             else:
                 counts[name] += np.bincount(drawn, minlength=len(node.states))
-    distributions = {name: tally / runs for name, tally in counts.items()}
-    return Marginals(distributions, f"{runs:,} samples of the net", dict.fromkeys(nodes, runs))
+    return Marginals.of_samples({name: tally / runs for name, tally in counts.items()}, runs)
 
 
 class _Sampler:

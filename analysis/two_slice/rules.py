@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from faultnet.model.diagnostics import InputError
 from faultnet.model.laws import Floats
 from faultnet.model.network import Node
-from faultnet.model.slices import step_of
+from faultnet.model.network.slices import step_of
+from faultnet.model.traversal import postorder
 
 ROW_TOLERANCE = 1e-6
 """Single precision leaves a row within 1e-7 of 1. Anything beyond this is no rounding."""
@@ -86,6 +87,15 @@ class Rules:
     def sources(self, name: str) -> list[str]:
         """The node's parents in any slice."""
         return [source for source, _ in (*self.first[name].inputs, *self.later[name].inputs)]
+
+    def uncertain(self) -> set[str]:
+        """The nodes whose state does not follow from the number of the slice."""
+        readers: dict[str, list[str]] = {name: [] for name in self.later}
+        for name in readers:
+            for source in self.sources(name):
+                readers[source].append(name)
+        random = [n for n in readers if self.first[n].is_random or self.later[n].is_random]
+        return set(postorder(random, readers.__getitem__))
 
 
 def _rule(name: str, parents: tuple[str, ...], previous: tuple[str, ...], table: Floats) -> Rule:

@@ -33,7 +33,7 @@ def split(rules: Rules, watched: Iterable[str] = ()) -> tuple[list[Members], lis
     above = [name for name in sources if name not in temporal]
     wanted = {*watched, *(source for name in above for source in sources[name])}
 
-    uncertain = _uncertain(rules, sources)
+    uncertain = rules.uncertain()
     cores = connected_parts([n for n in sources if n in temporal and n in uncertain], sources)
     closures = [postorder(core, sources.__getitem__) for core in cores]
     covered = {name for closure in closures for name in closure}
@@ -47,12 +47,3 @@ def split(rules: Rules, watched: Iterable[str] = ()) -> tuple[list[Members], lis
         has_clock = any(rule.size > 2 and rule.name in rule.previous for rule in certain)
         parts.append(Members(tuple(names), outputs, has_clock))
     return parts, above
-
-
-def _uncertain(rules: Rules, sources: dict[str, list[str]]) -> set[str]:
-    readers: dict[str, list[str]] = {name: [] for name in sources}
-    for name, its_sources in sources.items():
-        for source in its_sources:
-            readers[source].append(name)
-    random = [n for n in sources if rules.first[n].is_random or rules.later[n].is_random]
-    return set(postorder(random, readers.__getitem__))

@@ -28,8 +28,10 @@ _CHEAP_WORK = 2e9
 _BRIEF_WORK = 5e7
 _MAX_DENSE = 3000
 _MAX_FACTORED = 9000
+_FROZEN_STEPS = (1, 2, 3, 4, 6, 8)
+_IMPLICIT_STEPS = (8, 16, 32, 64, 128, 256, 512)
 _MAX_JUMPS = 500.0  # exp(-jumps) must not underflow.
-_CERTAIN = 700.0  # A cumulative hazard past which nothing survives.
+CERTAIN_HAZARD = 700.0  # A cumulative hazard past which nothing survives.
 
 _Scheme = Callable[[Floats, float, float, int], Floats]
 
@@ -50,15 +52,14 @@ class Transient:
         if stop == start or not len(chain.rates):
             return columns
         if chain.clocks:
-            return self._extrapolate(columns, start, stop, self._frozen, (1, 2, 3, 4, 6, 8), 2)
+            return self._extrapolate(columns, start, stop, self._frozen, _FROZEN_STEPS, 2)
         duration = stop - start
         if duration not in self._matrices:
             rates = chain.rates * duration
             series, squaring = self._costs(rates, columns)
-            if min(series, squaring) > _CHEAP_WORK and len(chain) <= _MAX_FACTORED:
-                counts = (8, 16, 32, 64, 128, 256, 512)
-                if self._factoring_cost() * len(counts) < min(series, squaring):
-                    return self._extrapolate(columns, start, stop, self._implicit, counts, 1)
+            factoring = self._factoring_cost() * len(_IMPLICIT_STEPS)
+            if min(series, squaring) > max(_CHEAP_WORK, factoring) and len(chain) <= _MAX_FACTORED:
+                return self._extrapolate(columns, start, stop, self._implicit, _IMPLICIT_STEPS, 1)
             if series < squaring:
                 return self._exponential(columns, rates)
             self._spend(squaring)
@@ -86,7 +87,7 @@ class Transient:
         return np.bincount(self._chain.sources, rates, len(self._chain)).astype(np.float64)
 
     def _costs(self, rates: Floats, columns: Floats) -> tuple[float, float]:
-        """The work of uniformisation and of squaring."""
+        """The work of uniformisation and of squaring. The figures are fitted to timings."""
         size, jumps = len(self._chain), float(self._exits(rates).max())
         series = (1.6 * jumps + 25) * (1.5 * (len(rates) + 4 * size) * columns.shape[1] + 1e4)
         squaring = (25 + math.log2(1 + jumps)) * (0.06 * size**3 + 5 * size**2 + 1.5e4)
@@ -130,7 +131,9 @@ class Transient:
         hazards = [clock.law.cumulative_hazard(times) for clock in self._chain.clocks]
         with np.errstate(invalid="ignore"):
             spans = np.diff([times, *hazards], axis=1)
-        finite: Floats = np.nan_to_num(spans, nan=_CERTAIN, posinf=_CERTAIN).clip(min=0.0)
+        finite: Floats = np.nan_to_num(spans, nan=CERTAIN_HAZARD, posinf=CERTAIN_HAZARD).clip(
+            min=0.0
+        )
         return finite
 
     def _hides_order(self, start: float, stop: float, whole: Floats) -> bool:

@@ -19,6 +19,7 @@ from faultnet.model.markov.layout import Indices, Layout, States
 from faultnet.model.markov.moves import Mover, starts
 from faultnet.model.markov.numbering import Numbering
 from faultnet.model.markov.symmetry import Twins
+from faultnet.model.markov.transient import CERTAIN_HAZARD
 
 _FIRST_STATES = 200
 _GROWTH = 3
@@ -27,7 +28,6 @@ _HOPELESS = 0.05
 """A loss with which a chain of that many states, and many more waiting, is given up."""
 _MAX_MET = 2 * MAX_STATES
 _MAX_CELLS = 300_000_000
-_CERTAIN = 700.0  # A cumulative hazard past which nothing survives.
 
 
 class Truncation:
@@ -128,7 +128,7 @@ class Truncation:
         """How far time, and then each clock, advances in all."""
         end = max(self._times)
         hazards = (float(clock.law.cumulative_hazard(end)) for clock in self._mover.clocks)
-        return np.array([end, *(min(hazard, _CERTAIN) for hazard in hazards)])
+        return np.array([end, *(min(hazard, CERTAIN_HAZARD) for hazard in hazards)])
 
     def _solve(self) -> Joint:
         joint = joint_of(self._chain(), self._times)

@@ -7,7 +7,7 @@ from scipy import integrate, stats
 
 from faultnet import analyze
 from faultnet.analysis.answer import approximate
-from faultnet.analysis.references.markov import markov_estimates
+from faultnet.analysis.references.markov import markov_distributions
 from faultnet.analysis.references.simulation import simulate
 from faultnet.model.answers import METHODS
 from faultnet.model.diagnostics import InputError, LimitError
@@ -26,6 +26,10 @@ def short_simulations(monkeypatch):
 
 def holds(found, expected, rounding=1e-11):
     return abs(found.probability - expected) <= found.error + rounding * expected
+
+
+def by_chain(model, time):
+    return markov_distributions(model, time, [model.top])[model.top][1]
 
 
 def spare(name, primary, standby, dormancy=0.0):
@@ -153,7 +157,7 @@ def test_a_rough_answer_is_warned_of():
 @pytest.mark.parametrize("seed", range(8))
 def test_the_error_of_nets_covers_the_markov_chain(method, features, seed):
     model = random_tree(seed, features, events=2)
-    expected = markov_estimates(model, [1.0])[0].probability
+    expected = by_chain(model, 1.0)
     assert holds(analyze(model, time=1, method=method), expected), describe(model)
 
 
@@ -178,8 +182,8 @@ def test_simulation_confirms_what_storm_could_not_answer(row):
 def test_simulation_of_a_rare_top_covers_the_markov_chain(seed):
     model = random_tree(seed, DYNAMIC | {"repair"} if seed % 3 == 0 else DYNAMIC)
     found = analyze(model, at=[0.01, 0.02], method="simulation")
-    for point, exact in zip(found.curve, markov_estimates(model, [0.01, 0.02]), strict=True):
-        assert holds(point, exact.probability), describe(model)
+    for point in found.curve:
+        assert holds(point, by_chain(model, point.time)), describe(model)
 
 
 def test_simulation_finds_a_top_of_one_in_a_trillion():

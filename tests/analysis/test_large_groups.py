@@ -8,7 +8,7 @@ from scipy import integrate, stats
 
 from faultnet import analyze
 from faultnet.analysis.answer import hard_groups
-from faultnet.analysis.references.markov import groups, markov_estimates
+from faultnet.analysis.references.markov import groups, markov_distributions
 from faultnet.model.elements import BasicEvent, Component, Gate, GateKind, StateEvent, Transition
 from faultnet.model.markov import numbering, truncation
 from faultnet.model.markov.chain import explore
@@ -32,7 +32,7 @@ def test_every_shortcut_agrees_with_the_plain_chain(seed, monkeypatch):
     with monkeypatch.context() as plain:
         plain.setattr(numbering, "interchangeable", lambda *_: [])
         plain.setattr(groups, "_SPLIT_EVENTS", math.inf)
-        expected = markov_estimates(model, [1.0])[0].probability
+        expected = markov_distributions(model, 1.0, [model.top])[model.top][1]
     monkeypatch.setattr(groups, "_MANY_OUTPUTS", 2)
     monkeypatch.setattr(truncation, "_FIRST_STATES", 2)
     monkeypatch.setattr(hard_groups, "_AIM", 0.01)

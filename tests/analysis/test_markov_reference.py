@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from scipy import integrate, linalg, stats
 
-from faultnet.analysis.references.markov import markov_distributions, markov_estimates
+from faultnet import analyze
+from faultnet.analysis.references.markov import markov_distributions
 from faultnet.analysis.references.simulation import simulate
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import (
@@ -23,13 +24,13 @@ from faultnet.model.elements import (
 from faultnet.model.laws import Exponential, PhaseType, Weibull
 from ftpp import processors
 from random_trees import DYNAMIC, REPAIR, describe, random_tree
-from support import EXAMPLES, corpus_rows, model_of, read_files, read_text
+from support import EXAMPLES, corpus_rows, model_of, read_text
 
 F = -math.expm1(-1)
 
 
 def top(model, time=1.0):
-    return markov_estimates(model, [time])[0].probability
+    return markov_distributions(model, time, [model.top])[model.top][1]
 
 
 def variables(model):
@@ -79,7 +80,7 @@ def test_closed_forms(gates, expected):
     ],
 )
 def test_the_cardiac_assist_system_at_two_times(file, expected, tolerance):
-    estimates = markov_estimates(read_files(EXAMPLES / file), [1000.0, 100.0])
+    estimates = analyze(EXAMPLES / file, at=[100, 1000], method="markov").curve[::-1]
     for estimate, value, within in zip(estimates, expected, tolerance, strict=True):
         assert estimate.probability == pytest.approx(value, abs=within)
         assert estimate.error == 0
@@ -159,7 +160,7 @@ def test_a_covariate_switches_a_rate():
 def test_a_rate_that_depends_on_time_is_integrated_and_says_so():
     moves = component(Transition("ok", "worn", 1.0), Transition("worn", "broken", Weibull(1, 2)))
     expected, _ = integrate.quad(lambda t: math.exp(-t) * -math.expm1(t * t - 1), 0, 1)
-    (estimate,) = markov_estimates(model_of(BROKEN, moves), [1.0])
+    estimate = analyze(model_of(BROKEN, moves), time=1, method="markov")
     assert abs(estimate.probability - expected) < estimate.error < 1e-7
 
 

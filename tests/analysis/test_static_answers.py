@@ -34,7 +34,7 @@ def without_diagrams(monkeypatch):
 
 @pytest.fixture
 def without_nets(without_diagrams, monkeypatch):
-    monkeypatch.setattr(module_net, "distribution_of", refuse)
+    monkeypatch.setattr(module_net, "exact_marginal", refuse)
     monkeypatch.setattr(module_sample, "_MOST_RUNS", 1)
     monkeypatch.setattr(module_sample, "_WORK", 1)
 

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from faultnet.analysis.references.bdd import solve_logic
 from faultnet.analysis.references.markov.groups import solve_groups
-from faultnet.model.estimate import Estimate
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Floats
 
-__all__ = ["METHOD", "markov_distributions", "markov_estimates"]
+__all__ = ["METHOD", "markov_distributions"]
 
 METHOD = "Markov chain"
 
@@ -26,16 +25,3 @@ def markov_distributions(
     names = list(names)
     solved = solve_groups(model, [time], names, list(optional))
     return solve_logic(solved.logic, time, names, solved.leaves(0), optional=solved.optional)
-
-
-def markov_estimates(
-    model: FailureModel, times: Sequence[float], name: str | None = None
-) -> list[Estimate]:
-    """The probability that an event, by default the top, holds at each of `times`."""
-    name = name or model.top
-    solved = solve_groups(model, times, [name], [])
-    estimates = []
-    for place, time in enumerate(times):
-        probability = float(solve_logic(solved.logic, time, [name], solved.leaves(place))[name][1])
-        estimates.append(Estimate(probability, METHOD, solved.error * probability))
-    return estimates

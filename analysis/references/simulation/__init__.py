@@ -30,8 +30,10 @@ DEFAULT_WORK = 1e10
 """In the units of `Meter`: a few seconds."""
 
 _FIRST_BATCH = 2000
-_LARGEST_BATCH = 50_000
+_SMALLEST_BATCH, _LARGEST_BATCH = 100, 50_000
 _BATCH_BYTES = 2**28
+_BYTES_PER_ELEMENT, _BYTES_PER_TIME = 40, 4  # In one run.
+_ROWS_PER_SHARE, _ROWS_PER_DRAW = 100, 8  # Their costs, for the meter.
 _OVERDRAFT = 20
 """How many times the budget the first batch may take, as without it there is no answer at all."""
 
@@ -72,13 +74,14 @@ def simulate(
     counts = {n: np.zeros((len(moments), len(states_of(model[n]))), np.int64) for n in names}
     meter = Meter(_OVERDRAFT * max(work, DEFAULT_WORK))
     simulator = Simulator(model, moments, list(counts), np.random.default_rng(seed), meter)
-    bytes_per_run = len(model.elements) * (40 + 4 * len(moments))
-    largest = max(min(_LARGEST_BATCH, _BATCH_BYTES // bytes_per_run), 100)
+    largest = max(
+        min(_LARGEST_BATCH, runs_that_fit(model, _BYTES_PER_TIME * len(moments))), _SMALLEST_BATCH
+    )
     done, batch = 0, min(runs, _FIRST_BATCH, largest)
     while batch > 0:
         spent = meter.work
         shares = among.shares(batch, simulator.rng) if among else {}
-        meter.add(100 * len(shares), batch)
+        meter.add(_ROWS_PER_SHARE * len(shares), batch)
         for row, values in enumerate(simulator.observe(batch, shares)):
             for name, count in counts.items():
                 count[row] += _tally(values[name], count.shape[1])
@@ -86,6 +89,11 @@ def simulate(
         affordable = int((work - meter.work) / max(meter.work - spent, 1) * batch)
         batch = min(runs - done, largest, affordable if affordable >= batch / 2 else 0)
     return Simulation(moments, done, counts)
+
+
+def runs_that_fit(model: FailureModel, kept: int) -> int:
+    """In one batch, if `kept` bytes are kept of each element in each run."""
+    return _BATCH_BYTES // (len(model.elements) * (_BYTES_PER_ELEMENT + kept))
 
 
 def _tally(row: logic.Row, states: int) -> NDArray[np.int64]:
@@ -132,7 +140,7 @@ class Simulator:
         for name, chances in self.chances.items():
             share = shares[name] if name in shares else self.rng.random(runs)
             seen[name] = seen.get(name, False) | (share < chances[:, None])
-        self.meter.add(8 * len(self.chances), runs)
+        self.meter.add(_ROWS_PER_DRAW * len(self.chances), runs)
         for row in range(len(self.times)):
             values = {name: rows[row] for name, rows in seen.items()}
             for element in self.rest:

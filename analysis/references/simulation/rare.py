@@ -12,11 +12,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from faultnet.analysis.references.bdd.construction import level_chances
-from faultnet.analysis.references.bdd.formula import Op, formula_of
+from faultnet.analysis.references.bdd.descent import Descent
+from faultnet.analysis.references.bdd.formula import formula_of
 from faultnet.analysis.references.bdd.modules import modules_of
-from faultnet.analysis.references.bdd.solver import SolvedModule, Solver
-from faultnet.analysis.references.simulation.logic import Row
+from faultnet.analysis.references.bdd.solver import Solver
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import (
     NEGATING_KINDS,
@@ -43,64 +42,24 @@ class PossibleRuns:
         if not all(map(_only_fails, model.elements.values())):
             raise LimitError("no static logic says where the top is possible")
         logic, short_lived = _possibilities(model, time)
-        self._formula = formula = formula_of(logic, time, [model.top, *short_lived.values()])
+        formula = formula_of(logic, time, [model.top, *short_lived.values()])
         self._terms = {event: formula.terms[name][0] for event, name in short_lived.items()}
-        self._top = formula.terms[model.top][0]
+        top = formula.terms[model.top][0]
         solver = Solver(formula, _MAX_NODES, every_gate=False)
-        self._modules = list(map(solver.solve_module, list(modules_of(formula, self._top))))
+        modules = list(map(solver.solve_module, list(modules_of(formula, top))))
+        self._descent = Descent(formula, top, modules)
         self._chances = solver.chances
-        self.probability = float(self._chances[self._top][1])
+        self.probability = float(self._chances[top][1])
 
     def shares(self, runs: int, rng: np.random.Generator) -> dict[str, Floats]:
         """For each event and run, the share of its kind that fail younger; inf if long-lived."""
-        values: dict[int, Row] = {self._top: np.ones(runs, bool)}
-        for solved in reversed(self._modules):
-            draw = self._draw_operands if solved.diagram is None else self._draw_path
-            values.update(draw(solved, values.pop(solved.module.root), rng))
+        values = self._descent.draw(runs, rng)
         shares = {}
         for event, term in self._terms.items():
             chance = self._chances[term][1]
             is_short = values[term] if term in values else rng.random(runs) < chance
             shares[event] = np.where(is_short, chance * (1 - rng.random(runs)), np.inf)
         return shares
-
-    def _draw_operands(
-        self, solved: SolvedModule, wanted: Row, rng: np.random.Generator
-    ) -> dict[int, Row]:
-        """Of a lone AND or OR. One operand settles it, those before do not, and the rest may."""
-        operands = list(dict.fromkeys(self._formula.operands[solved.module.root]))
-        settles = self._formula.ops[solved.module.root] is Op.OR
-        chances = np.array([self._chances[operand] for operand in operands]).reshape(-1, 2)
-        still_open = np.cumprod(np.append(1.0, chances[:, int(not settles)]))[:-1]
-        by_then = np.cumsum(still_open * chances[:, int(settles)])
-        first = np.searchsorted(by_then, (1 - rng.random(len(wanted))) * by_then.max(initial=0))
-        values = {}
-        for place, operand in enumerate(operands):
-            free = rng.random(len(wanted)) < chances[place, int(settles)]
-            settling = (wanted == settles) & ((first == place) | ((first < place) & free))
-            values[operand] = settling == settles
-        return values
-
-    def _draw_path(
-        self, solved: SolvedModule, wanted: Row, rng: np.random.Generator
-    ) -> dict[int, Row]:
-        diagram = solved.diagram
-        assert diagram is not None
-        chances = level_chances(solved.levels, self._chances, {})
-        below, side = diagram.node_chances(chances), wanted.astype(np.intp)
-        node = np.full(len(wanted), diagram.roots[-1])
-        values = {}
-        for variable, level in solved.levels.items():
-            is_tested = diagram.level[node] == level
-            low = np.where(is_tested, diagram.low[node], node)
-            high = np.where(is_tested, diagram.high[node], node)
-            false, true = (
-                chances[level, 0] * below[low, side],
-                chances[level, 1] * below[high, side],
-            )
-            values[variable] = rng.random(len(wanted)) * (false + true) < true
-            node = np.where(values[variable], high, low)
-        return values
 
 
 def _only_fails(element: Element) -> bool:

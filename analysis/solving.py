@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from faultnet.analysis.inference import MAX_ENTRIES_FOR_ALL, solve_exactly, solve_net
-from faultnet.analysis.inference.junction_tree import with_ancestors
+from faultnet.analysis.inference.junction_tree import TOO_LARGE, with_ancestors
 from faultnet.analysis.marginals import Marginals
 from faultnet.model.diagnostics import InputError, LimitError
 from faultnet.model.network import Network, Node
-from faultnet.model.slices import slice_name
+from faultnet.model.network.slices import slice_name
 
 _STEPPING = "stepping the joint of the interface"
 _LONG = 2000
+"""The nodes of an unrolled net past which no junction tree is tried."""
 
 
 def solve(network: Network) -> Marginals:
@@ -29,11 +30,7 @@ def solve_for_top(network: Network, known: Marginals) -> Marginals:
     if network.steps is not None:
         return known
     top = network.top
-    exact = solve_exactly(with_ancestors(network.nodes, [top]), top)
-    runs = {name: count for name, count in known.runs.items() if name not in exact.distributions}
-    method = f"{runs[top]:,} samples of the net" if top in runs else exact.method
-    distributions = known.distributions | exact.distributions
-    return Marginals(distributions, method, runs, exact.junction_tree_entries)
+    return known.overlaid(solve_exactly(with_ancestors(network.nodes, [top]), top), top)
 
 
 def _solve_stepwise(nodes: Mapping[str, Node], steps: int) -> Marginals:
@@ -42,19 +39,17 @@ def _solve_stepwise(nodes: Mapping[str, Node], steps: int) -> Marginals:
     try:
         return Marginals(marginals_after(nodes, steps), _STEPPING)
     except LimitError:
-        distributions, runs = sample_after(nodes, steps, seed=1)
-        method = f"{runs:,} samples of the net"
-        return Marginals(distributions, method, dict.fromkeys(distributions, runs))
+        return Marginals.of_samples(*sample_after(nodes, steps, seed=1))
 
 
 def _solve_unrolled(nodes: Mapping[str, Node], top: str) -> Marginals:
     """A long unrolled net is too much for a junction tree, but folds if its slices are alike."""
     from faultnet.analysis.two_slice import fold_slices
 
-    if len(nodes) <= _LONG and len(
-        (flat := solve_exactly(nodes, top, MAX_ENTRIES_FOR_ALL)).distributions
-    ) == len(nodes):
-        return flat
+    if len(nodes) <= _LONG:
+        flat = solve_exactly(nodes, top, MAX_ENTRIES_FOR_ALL)
+        if len(flat.distributions) == len(nodes):
+            return flat
     try:
         folded, steps = fold_slices(nodes)
     except InputError:
@@ -75,5 +70,5 @@ def solve_within(network: Network, max_entries: int) -> Marginals:
         return Marginals(marginals_after(network.nodes, network.steps or 0), _STEPPING)
     marginals = solve_exactly(network.nodes, network.top, max_entries)
     if network.top not in marginals.distributions:
-        raise LimitError("the net is too large for exact inference")
+        raise LimitError(TOO_LARGE)
     return marginals

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 
-from faultnet.analysis.check.solving import solve
+from faultnet.analysis.solving import solve
 from faultnet.model.answers import Progress
 from faultnet.model.estimate import Estimate
 from faultnet.model.graph import FailureModel

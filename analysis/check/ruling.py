@@ -9,7 +9,7 @@ from faultnet.model.results import Mismatch, Verdict
 
 
 @dataclass(frozen=True)
-class Finding:
+class Ruling:
     proven: bool = False
     """Whether the top passed a comparison that it could have failed."""
     mismatches: tuple[Mismatch, ...] = ()
@@ -25,6 +25,6 @@ class Finding:
         return self.verdict == "unverified"
 
 
-def compare(found: Bands, expected: Bands, top: Key) -> Finding:
+def compare(found: Bands, expected: Bands, top: Key) -> Ruling:
     """Of values that should be equal."""
-    return Finding(is_sharp(found[top], expected[top]), tuple(mismatches_of(found, expected)))
+    return Ruling(is_sharp(found[top], expected[top]), tuple(mismatches_of(found, expected)))
