@@ -100,6 +100,7 @@ class Definitions:
         self.groups: list[tuple[Definition, list[Definition]]] = []
         """Each common-cause group with its members."""
         self.other_layers: dict[Node, Scope] = {}
+        self._containers: dict[Scope, Node] = {}
         self._log = log
 
     def collect(self, container: Node, scope: Scope = (), private: bool = False) -> None:
@@ -124,7 +125,11 @@ class Definitions:
         elif tag in _CONTAINERS:
             if len(scope) >= MAX_CONTAINER_DEPTH:
                 raise LimitError(f"components nest over {MAX_CONTAINER_DEPTH} deep", node.position)
-            self.collect(node, (*scope, required(node, "name")), _is_private(node, private))
+            inner = (*scope, required(node, "name"))
+            if (first := self._containers.setdefault(inner, node)) is not node:
+                message = f"'{'.'.join(inner)}' is defined twice, and the two are read as one"
+                self._log.warn(message, node.position, f"the first is at {first.position}")
+            self.collect(node, inner, _is_private(node, private))
         elif tag in OTHER_LAYERS:
             for part in postorder([node], operands):
                 check_leftovers(part, self._log)

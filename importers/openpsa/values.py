@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 
-from faultnet.importers.openpsa.definitions import Definition, Definitions, Scope
+from faultnet.importers.openpsa.definitions import Definitions, Scope
 from faultnet.importers.openpsa.deviates import DEVIATES, deviate_mean, histogram_mean
 from faultnet.importers.openpsa.nodes import (
     NodeError,
@@ -68,7 +68,7 @@ class Values:
             self._terms.update(dict.fromkeys(part))
         for name in postorder(needs, needs.__getitem__):
             definition = self._names.by_name[name]
-            self._warn_of_unit(definition)
+            self._warn_of_unit(definition.node, f"'{name}'")
             if name in self._terms:
                 continue
             varying = [other for other in needs[name] if other in self._varying]
@@ -122,11 +122,11 @@ class Values:
         found = (self._names.find(node.value("name"), scope) for node in nodes)
         return [definition.name for definition in found if definition]
 
-    def _warn_of_unit(self, parameter: Definition) -> None:
-        if (unit := parameter.node.value("unit").lower()) in _UNCONVERTED_UNITS:
+    def _warn_of_unit(self, node: Node, what: str) -> None:
+        if (unit := node.value("unit").lower()) in _UNCONVERTED_UNITS:
             self._log.warn(
-                f"'{parameter.name}' is in {unit}, but units convert nothing",
-                parameter.node.position,
+                f"{what} is in {unit}, but units convert nothing",
+                node.position,
                 "rates, times and the mission time must share one unit",
             )
 
@@ -140,6 +140,7 @@ class Values:
             if tag in _TESTS and self._passes:
                 return constant(float(self._passes(node)))
             if _SYMBOLS.get(tag) is TIME:
+                self._warn_of_unit(node, "the mission time")
                 return self._time
             if tag == "mod" and not all(map(_is_whole, arguments)):
                 hint = "SCRAM cuts its arguments to whole numbers, so its answer may differ"

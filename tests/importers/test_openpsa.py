@@ -320,6 +320,8 @@ def test_bad_input(text, message):
         (define("house-event", "H"), "has no value, so it is false"),
         (define("parameter", "p", 1, attributes='unit="fit"'), "units convert nothing"),
         (event(tag("mod", 0.75, 0.5)), "SCRAM cuts its arguments"),
+        (event(tag("exponential", 1, tag("system-mission-time", unit="years"))), "is in years"),
+        (define("component", "K") * 2, "'FT.K' is defined twice"),
     ],
 )
 def test_warnings(text, message):
