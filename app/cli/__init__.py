@@ -106,6 +106,7 @@ def _settle_streams() -> None:
 
 def run(command: click.Command, arguments: Sequence[str] | None) -> int:
     """Run a command and return its exit code."""
+    streams = sys.stdout, sys.stderr
     try:
         outcome = command.main(arguments, command.name, standalone_mode=False)
     except click.ClickException as error:
@@ -114,10 +115,11 @@ def run(command: click.Command, arguments: Sequence[str] | None) -> int:
         return _BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
         return _INTERRUPTED
-    except SystemExit as stop:
-        # click ends with 1 on a closed pipe, which here would mean that a check disagrees.
-        if not isinstance(stop.__context__, BrokenPipeError):
+    except SystemExit:
+        # On a closed pipe click wraps the streams and ends with 1, which here means "disagrees".
+        if (sys.stdout, sys.stderr) == streams:
             raise
+        sys.stdout, sys.stderr = streams
         return _CLOSED_PIPE
     except Exception as error:
         if _is_closed_pipe(error):

@@ -19,7 +19,9 @@ from faultnet.importers.aadl.syntax import (
 )
 from faultnet.importers.request import Overrides
 from faultnet.importers.source import Source
-from faultnet.model.diagnostics import InputError, Log, Position, did_you_mean, listing
+from faultnet.model.diagnostics import InputError, LimitError, Log, Position, did_you_mean, listing
+
+MAX_ANCESTORS = 100
 
 Member = TypeVar("Member")
 
@@ -116,6 +118,9 @@ class Workspace:
             if classifier in found:
                 raise InputError(f"'{classifier}' extends itself", classifier.name.position)
             found[classifier] = None
+            if len(found) > MAX_ANCESTORS:
+                message = f"a chain of extensions has over {MAX_ANCESTORS} classifiers"
+                raise LimitError(message, classifier.name.position)
         return list(found)
 
     def library(self, name: str, position: Position) -> Library:

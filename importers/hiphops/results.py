@@ -140,7 +140,7 @@ class _Gates:
         cut_sets, summary = tag.all("AllCutSets/CutSets/CutSet"), tag.all("CutSetsSummary/CutSets")
         if not cut_sets:
             raise InputError(f"'{hazard}' has neither a tree nor cut sets", tag.position, hint)
-        counted = sum(int(s.content) for s in summary if s.content.strip().isdecimal())
+        counted = sum(float(s.content) for s in summary if s.content.strip().isdecimal())
         if counted > len(cut_sets) or any(
             s.element.value("pruned").lower() == "true" for s in summary
         ):

@@ -36,6 +36,8 @@ def load(source: Source, log: Log) -> list[Node]:
         for event in events_of(text):
             composer.take(event)
     except yaml.MarkedYAMLError as error:
+        if "nesting depth" in str(error.problem):  # libyaml looks ahead, and can get there first.
+            raise _too_deep(source.at(getattr(error.problem_mark, "line", 0) + 1)) from error
         raise composer.syntax_error(error) from error
     except yaml.reader.ReaderError as error:
         # libyaml counts bytes and PyYAML characters, so the place is found anew.
@@ -43,6 +45,10 @@ def load(source: Source, log: Log) -> list[Node]:
         place = source.at(text.count("\n", 0, max(text.find(character), 0)) + 1)
         raise InputError(f"YAML does not allow the character {character!r}", place) from error
     return composer.roots
+
+
+def _too_deep(place: Position) -> LimitError:
+    return LimitError(f"lists and mappings are nested over {MAX_DEPTH} deep", place)
 
 
 @dataclass(slots=True)
@@ -92,7 +98,7 @@ class _Composer:
 
     def _check_depth(self, height: int, place: Position) -> None:
         if len(self._open) + height > MAX_DEPTH:
-            raise LimitError(f"lists and mappings are nested over {MAX_DEPTH} deep", place)
+            raise _too_deep(place)
 
     def _alias(self, anchor: str, place: Position) -> _Value:
         if any(value.anchor == anchor for value in self._open):

@@ -12,6 +12,8 @@ from faultnet.importers.request import Overrides
 from faultnet.model.diagnostics import did_you_mean
 from faultnet.model.expressions import Constant, ExpressionError, Term, constant, parse
 
+_MAX_SCANNED = 300  # A hint scans every parameter, and each event may need one.
+
 
 @dataclass(frozen=True)
 class Parameters:
@@ -54,7 +56,7 @@ class Parameters:
             return constant(self.values[name])
         if name in ("t", "pi"):
             return parse(name)
-        hint = did_you_mean(name, self.values)
+        hint = did_you_mean(name, self.values) if len(self.values) <= _MAX_SCANNED else ""
         raise ExpressionError(f"'{name}' is neither a number nor a parameter{hint and '; '}{hint}")
 
     def numbers(self, node: Node, what: str) -> tuple[float, ...] | None:

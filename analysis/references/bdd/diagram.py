@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import errno
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +21,14 @@ if TYPE_CHECKING:
     from oxidd.zbdd import ZBDDFunction
 
 Indices = NDArray[np.int32]
+
+
+def _require_whole(dump: Path) -> None:
+    """oxidd does not report that the end of a dump found no room on the disk."""
+    with dump.open("rb") as file:
+        file.seek(max(dump.stat().st_size - 16, 0))
+        if not file.read().rstrip().endswith(b".end"):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +54,7 @@ class Diagram:
         with scratch_folder() as folder:
             path = folder / "diagram.dddmp"
             manager.export_dddmp(path, [*ends, *functions])
+            _require_whole(path)
             with path.open(encoding="ascii") as file:
                 header = {}
                 while (words := file.readline().split())[0] != ".nodes":

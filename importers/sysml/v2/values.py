@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeAlias
 
 from faultnet.importers.request import Overrides
@@ -13,10 +14,15 @@ from faultnet.importers.sysml.v2.names import Names, named_value
 from faultnet.importers.sysml.v2.parser import read_chain
 from faultnet.importers.sysml.v2.syntax import Chain, Declaration
 from faultnet.importers.sysml.v2.tokens import Cursor, Token
-from faultnet.model.diagnostics import InputError, Log
+from faultnet.model.diagnostics import InputError, LimitError, Log
 
 Value: TypeAlias = float | Token | tuple["Value", ...]
 """A number (true is 1), a string with its place, or a sequence."""
+
+MAX_DEPTH = 60
+"""Of brackets, signs, powers and references to other attributes, together."""
+MAX_TEXT = 1_000_000
+"""Characters of a string that is joined with +, which can double at each reference."""
 
 _HOURS = {"ms": 1 / 3.6e6, "s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "yr": 8760.0}
 _HOURS |= {"second": 1 / 3600, "minute": 1 / 60, "hour": 1.0, "hr": 1.0, "day": 24.0}
@@ -42,6 +48,18 @@ class Values:
         self._known: dict[Instance, Value | None] = {}
         self._bound: dict[Instance, set[Instance]] = {}
         self._noticed_units = False
+        self._depth = 0
+
+    @contextmanager
+    def nested(self, token: Token) -> Iterator[None]:
+        if self._depth >= MAX_DEPTH:
+            message = f"brackets, signs and references in a value nest over {MAX_DEPTH} deep"
+            raise LimitError(message, token.position)
+        self._depth += 1
+        try:
+            yield
+        finally:
+            self._depth -= 1
 
     def attribute(self, owner: Instance, *names: str) -> Instance | None:
         """The first of these attributes that is given a value."""
@@ -164,10 +182,12 @@ def not_understood(declaration: Declaration) -> InputError:
 
 
 class _Expression:
-    def __init__(self, tokens: list[Token], named: Callable[[Chain], Value], units: Values) -> None:
+    def __init__(
+        self, tokens: list[Token], named: Callable[[Chain], Value], values: Values
+    ) -> None:
         self._cursor = Cursor(tokens)
         self._named = named
-        self._units = units
+        self._values = values
 
     def whole(self) -> Value:
         value = self._binary(1)
@@ -183,6 +203,10 @@ class _Expression:
         return InputError(f"this value cannot be worked out at {at}", token.position, hint)
 
     def _binary(self, lowest: int) -> Value:
+        with self._values.nested(self._cursor.peek()):
+            return self._chain(lowest)
+
+    def _chain(self, lowest: int) -> Value:
         left = self._primary()
         while (sign := self._cursor.peek()).symbol in _OPERATORS:
             precedence, apply = _OPERATORS[sign.text]
@@ -191,6 +215,8 @@ class _Expression:
             self._cursor.next()
             right = self._binary(min(precedence + 1, 3))
             if sign.text == "+" and isinstance(left, Token) and isinstance(right, Token):
+                if len(left.text) + len(right.text) > MAX_TEXT:
+                    raise LimitError(f"this string has over {MAX_TEXT:,} characters", sign.position)
                 left = left._replace(text=left.text + right.text)
                 continue
             try:
@@ -209,12 +235,13 @@ class _Expression:
         token = cursor.peek()
         if cursor.take("-", "+"):
             # In SysML a sign binds more tightly than a power.
-            return self._number(self._primary(), token) * (-1 if token.text == "-" else 1)
+            with self._values.nested(token):
+                return self._number(self._primary(), token) * (-1 if token.text == "-" else 1)
         value = self._atom()
         if (bracket := cursor.peek()).symbol == "[":
             if not (unit := cursor.bracketed()):
                 raise self._refusal(bracket)
-            factor = _Expression(unit, self._units.hours, self._units).whole()
+            factor = _Expression(unit, self._values.hours, self._values).whole()
             return self._number(value, bracket) * self._number(factor, bracket)
         return value
 
