@@ -6,17 +6,15 @@ import re
 import textwrap
 from collections.abc import Iterator, Mapping
 
-from faultnet.exporters.facts import facts_of
+from faultnet.exporters.facts import facts_of, has_numbered_inputs
 from faultnet.model.elements import (
     BasicEvent,
     Component,
     Dependency,
     Element,
     Gate,
-    GateKind,
     RepairBox,
     Restriction,
-    RestrictionKind,
     StateEvent,
     TableGate,
 )
@@ -26,7 +24,6 @@ from faultnet.model.influence import bearing_on
 _LINE = 28  # Characters in a line of a label.
 _MAX_TEXT = 200  # Characters of one text; Graphviz refuses very long strings.
 
-_ORDERED = frozenset({GateKind.PAND, GateKind.POR, GateKind.SPARE, GateKind.IMPLY})
 _LOOKS: dict[type[Element], tuple[str, str]] = {
     BasicEvent: ("ellipse", "#fdf3d0"),
     Gate: ("box", "#dce9f7"),
@@ -105,13 +102,13 @@ def _edges(element: Element) -> Iterator[tuple[str, str, str]]:
             yield name, trigger, f'{_IS_ACTED_ON}, label="trigger"{free}'
         case Restriction():
             for number, other in enumerate(element.inputs, 1):
-                order = f', label="{number}"' if element.kind is RestrictionKind.SEQ else ""
+                order = f', label="{number}"' if has_numbered_inputs(element) else ""
                 yield name, other, _ACTS + order
         case Component():
             for other in element.references:
                 yield name, other, f'{_IS_ACTED_ON}, label="covariate"'
         case _:
-            ordered = isinstance(element, Gate) and element.kind in _ORDERED
+            ordered = has_numbered_inputs(element)
             for number, other in enumerate(element.references, 1):
                 yield name, other, f'label="{number}"' if ordered else ""
 

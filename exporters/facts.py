@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from faultnet.model.elements import (
+    PRIORITY_KINDS,
     BasicEvent,
     Component,
     Dependency,
@@ -12,6 +13,7 @@ from faultnet.model.elements import (
     GateKind,
     RepairBox,
     Restriction,
+    RestrictionKind,
     StateEvent,
     TableGate,
 )
@@ -26,6 +28,13 @@ from faultnet.model.laws import (
     Scaled,
     Weibull,
 )
+
+_NUMBERED = frozenset({*PRIORITY_KINDS, GateKind.SPARE, GateKind.IMPLY, RestrictionKind.SEQ})
+
+
+def has_numbered_inputs(element: Element) -> bool:
+    """Whether the order of the inputs matters, so that a drawing must show it."""
+    return isinstance(element, Gate | Restriction) and element.kind in _NUMBERED
 
 
 def facts_of(element: Element, digits: int) -> list[str]:
@@ -71,7 +80,7 @@ def _gate(gate: Gate) -> str:
         return f"{gate.minimum} OF {len(gate.inputs)}"
     if gate.kind is GateKind.CARDINALITY:
         return f"{gate.minimum} TO {gate.maximum} OF {len(gate.inputs)}"
-    if gate.kind in (GateKind.PAND, GateKind.POR) and gate.inclusive:
+    if gate.kind in PRIORITY_KINDS and gate.inclusive:
         return f"{gate.kind.upper()} (inclusive)"
     return gate.kind.upper()
 
@@ -84,9 +93,8 @@ def law_in_words(law: Law | None, digits: int) -> str:
         case Exponential(rate):
             return f"rate {rate:{g}}"
         case Weibull(scale, shape, shift):
-            return f"Weibull, scale {scale:{g}}, shape {shape:{g}}" + f", from {shift:{g}}" * (
-                shift > 0
-            )
+            start = f", from {shift:{g}}" if shift else ""
+            return f"Weibull, scale {scale:{g}}, shape {shape:{g}}{start}"
         case Lognormal(mu, sigma):
             return f"lognormal, mu {mu:{g}}, sigma {sigma:{g}}"
         case Erlang(rate, stages):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
@@ -97,6 +96,8 @@ class Log:
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A hint with the known name nearest to `name`, or "" if none is near."""
+    import difflib
+
     by_folded = {candidate.casefold(): candidate for candidate in known}
     nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.65)
     return f"did you mean '{by_folded[nearest[0]]}'?" if nearest else ""

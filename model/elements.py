@@ -60,7 +60,8 @@ class GateKind(StrEnum):
 
 
 COHERENT_KINDS = frozenset({GateKind.AND, GateKind.OR, GateKind.VOTE})
-ORDER_KINDS = frozenset({GateKind.PAND, GateKind.POR, GateKind.SAND})
+PRIORITY_KINDS = frozenset({GateKind.PAND, GateKind.POR})
+ORDER_KINDS = PRIORITY_KINDS | {GateKind.SAND}
 DYNAMIC_KINDS = ORDER_KINDS | {GateKind.SPARE}
 NEGATING_KINDS = frozenset(GateKind) - COHERENT_KINDS - DYNAMIC_KINDS
 
@@ -109,6 +110,11 @@ class Dependency(Element):
     @property
     def references(self) -> tuple[str, ...]:
         return (self.trigger, *self.dependents)
+
+    @property
+    def forces(self) -> bool:
+        """Whether the trigger fails the dependents, rather than speeding up their clocks."""
+        return self.kind is not DependencyKind.PDEP_PERSISTENT
 
 
 class RestrictionKind(StrEnum):

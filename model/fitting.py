@@ -20,7 +20,8 @@ MAX_FITTED_PHASES = 50
 _OCTAVES = 14
 _POINTS = 8  # In each octave.
 _LOG_RATE_BOUND = 30.0  # Rates are in units of 1 / span.
-_SUM_WEIGHT = 1e3
+_SUM_WEIGHT = 1e3  # Of the equation that makes the chances of entering add up to 1.
+_ALL_BUT_FAILED = 1e-6
 _FIRST_STRIDE = 2.0**-_OCTAVES / _POINTS
 _STRIDES = np.repeat(_FIRST_STRIDE * 2.0 ** np.array([0, *range(_OCTAVES)]), _POINTS)
 
@@ -55,7 +56,7 @@ def _check(law: Law, phases: int, horizon: float) -> None:
 def _span(law: Law, horizon: float) -> float:
     """The horizon, less any stretch in which the event has all but surely failed."""
     span = horizon
-    while law.survival(span / 2) < 1e-6:
+    while law.survival(span / 2) < _ALL_BUT_FAILED:
         span /= 2
     return span
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import TypeVar
 
 from faultnet.model.diagnostics import Log
@@ -21,6 +21,8 @@ from faultnet.model.elements import (
 
 AnyElement = TypeVar("AnyElement", bound=Element)
 
+_TRIED_IN_TURN = 16
+
 
 @dataclass(frozen=True, slots=True)
 class SourceFile:
@@ -28,6 +30,11 @@ class SourceFile:
     sha256: str
     path: Path | None = field(default=None, compare=False)
     """Absolute, so that no output can replace the file."""
+
+
+def base_name(file: str) -> str:
+    """For what we write, whose bytes must not depend on the folder."""
+    return PureWindowsPath(file).name  # This class knows both kinds of separator.
 
 
 @dataclass(repr=False)
@@ -82,7 +89,7 @@ class FailureModel:
         name, number = stem, 1
         while name in self.elements:
             # Jumping ahead keeps many requests for one stem from taking quadratic time.
-            number = number + 1 if number < 16 else max(number + 1, len(self.elements))
+            number = number + 1 if number < _TRIED_IN_TURN else max(number + 1, len(self.elements))
             name = f"{stem}_{number}"
         return name
 

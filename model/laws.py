@@ -45,6 +45,10 @@ class Law(ABC):
     def probability(self, time: float) -> float:
         return float(self.cdf(time))
 
+    def ok_and_failed(self, age: float | Floats) -> Floats:
+        """The row of a binary node at `age`, or one row for each of several ages."""
+        return np.array([self.survival(age), self.cdf(age)]).T
+
     def cumulative_hazard(self, age: ArrayLike) -> Floats:
         """-log(survival), accurate in both tails."""
         cdf = self.cdf(age)

@@ -9,7 +9,14 @@ import heapq
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from faultnet.model.elements import COHERENT_KINDS, Element, Gate, GateKind, operands_of
+from faultnet.model.elements import (
+    COHERENT_KINDS,
+    PRIORITY_KINDS,
+    Element,
+    Gate,
+    GateKind,
+    operands_of,
+)
 from faultnet.model.graph import FailureModel
 from faultnet.model.traversal import cyclic_parts, postorder, shortest_cycle
 
@@ -50,7 +57,7 @@ def is_monotone(element: Element, inputs: set[str]) -> bool:
     """Whether an earlier failure of any of `inputs` can only make the element occur earlier."""
     if not isinstance(element, Gate):
         return False
-    if element.kind in (GateKind.PAND, GateKind.POR):
+    if element.kind in PRIORITY_KINDS:
         return inputs.isdisjoint(element.inputs[1:])
     return element.kind in COHERENT_KINDS
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from faultnet.model.elements import Element, Gate, GateKind, operands_of
 from faultnet.model.graph import FailureModel
@@ -13,8 +13,7 @@ def is_spare_gate(element: Element) -> bool:
     return isinstance(element, Gate) and element.kind is GateKind.SPARE
 
 
-@dataclass(frozen=True)
-class SpareModules:
+class SpareModules(NamedTuple):
     """A unit is an input of a spare gate, primary or spare.
 
     Its module is the unit and all below it, down to and including any inner spare gate. The inner

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,7 @@ from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Floats
 from faultnet.model.network import MAX_TABLE_ENTRIES, Node, Step
 
-MOST_SOLVABLE_ENTRIES = 2**29
+MAX_SOLVABLE_ENTRIES = 2**29
 """The largest junction tree of which we do not warn: 4 GB of tables."""
 
 
@@ -23,6 +23,10 @@ def certain(outcomes: ArrayLike, size: int) -> Floats:
     table = np.zeros((*index.shape, size))
     np.put_along_axis(table, index[..., None], 1.0, axis=-1)
     return table
+
+
+def numbered_states(count: int, prefix: str = "s") -> tuple[str, ...]:
+    return ("ok", *(f"{prefix}{number}" for number in range(1, count)))
 
 
 class NetBuilder:
@@ -62,9 +66,9 @@ class NetBuilder:
                 self.advice,
             )
 
-    def warn_if_unsolvable(self, entries: int, remedies: Sequence[str]) -> None:
+    def warn_if_unsolvable(self, entries: int, remedies: Iterable[str]) -> None:
         """`entries` is the junction tree's size, or a lower bound on it."""
-        if entries > MOST_SOLVABLE_ENTRIES:
+        if entries > MAX_SOLVABLE_ENTRIES:
             self.model.log.warn(
                 "the net is too large for exact inference: its junction tree has about "
                 f"{min(entries, 10**300):.0e} entries or more",

@@ -13,7 +13,7 @@ from faultnet.model.network import Node, Step
 from faultnet.model.network.identifiers import Namespace
 from faultnet.model.traversal import postorder
 
-FIRST_STATE = "ok"
+_FIRST_STATE = "ok"
 
 
 def with_safe_names(nodes: Mapping[str, Node]) -> tuple[dict[str, Node], dict[str, str]]:
@@ -60,7 +60,7 @@ def _with_two_states_or_more(nodes: Mapping[str, Node]) -> Mapping[str, Node]:
 
 
 def _safe_states(states: tuple[str, ...]) -> tuple[str, ...]:
-    return (FIRST_STATE, *Namespace([FIRST_STATE], prefix="s").assign(states[1:]))
+    return (_FIRST_STATE, *Namespace([_FIRST_STATE], prefix="s").assign(states[1:]))
 
 
 def _renamed(node: Node, names: Mapping[str, str], states: tuple[str, ...]) -> Node:

@@ -3,7 +3,6 @@
 import argparse
 from itertools import combinations
 
-import numpy as np
 import pyagrum
 from stock import fits, report, solve
 
@@ -43,8 +42,7 @@ tree = pyagrum.JunctionTreeGenerator().junctionTree(moral_graph([*events, *gates
 if fits(tree, [2] * len(model.elements), given.memory):
     builder = NetBuilder(model)
     for event in events:
-        prior = np.array([event.law.survival(given.time), event.law.cdf(given.time)])
-        builder.add(event.name, BINARY_STATES, (), prior)
+        builder.add(event.name, BINARY_STATES, (), event.law.ok_and_failed(given.time))
     add_logic(builder, gates)
     network = faultnet.Network(nodes=builder.nodes, top=model.top, time=given.time)
     solve(network.to_pyagrum(), model.top)

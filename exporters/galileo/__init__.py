@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterator
 
 from faultnet.exporters.galileo.caveats import storm_caveats
-from faultnet.exporters.galileo.laws import expand_laws, has_attributes, split_rates
+from faultnet.exporters.galileo.laws import expand_laws, has_attributes
 from faultnet.exporters.galileo.negation import remove_negations
+from faultnet.exporters.galileo.rates import split_rates
 from faultnet.exporters.galileo.statements import statement
 from faultnet.exporters.galileo.storm import adapt_to_storm, separate_draws
 from faultnet.exporters.rewriting.connectives import reduce_connectives

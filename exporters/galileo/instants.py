@@ -11,7 +11,6 @@ from itertools import combinations, pairwise
 from faultnet.model.elements import (
     BasicEvent,
     Dependency,
-    DependencyKind,
     Gate,
     GateKind,
     Restriction,
@@ -40,7 +39,7 @@ class Instants:
         self._late: dict[str, list[str]] = {}
         self._known: dict[str, set[str]] = {}
         for cause in model.all_of(Dependency):
-            if cause.kind is not DependencyKind.PDEP_PERSISTENT:
+            if cause.forces:
                 for name in cause.dependents:
                     self._late.setdefault(name, []).append(cause.trigger)
         for name, element in model.elements.items():

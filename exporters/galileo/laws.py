@@ -1,18 +1,12 @@
-"""Laws and changes of rate that Galileo or Storm lacks, as gates over simpler events."""
+"""Laws that Galileo or Storm lacks, as gates over simpler events."""
 
 from __future__ import annotations
 
-from collections import Counter
-from dataclasses import replace
-
-from faultnet.exporters.galileo.instants import Instants
 from faultnet.exporters.rewriting.draft import Draft
 from faultnet.model.elements import (
     BasicEvent,
     Dependency,
-    DependencyKind,
     GateKind,
-    Restriction,
     RestrictionKind,
 )
 from faultnet.model.laws import (
@@ -27,8 +21,6 @@ from faultnet.model.laws import (
 )
 from faultnet.model.spares import spare_modules
 from faultnet.model.traversal import cyclic_parts, postorder
-
-_MAX_FACTORS = 5  # Each factor on one event's rate doubles the events that stand for it.
 
 
 def has_attributes(law: Law) -> bool:
@@ -62,18 +54,9 @@ def expand_laws(draft: Draft) -> None:
             stage = Exponential(law.rate)
             clocks = [draft.event(name, "stage", stage, event.dormancy) for _ in range(law.stages)]
             draft.redefine(clock, GateKind.AND, clocks)
-            _restrict(draft, name, RestrictionKind.SEQ, clocks)
+            draft.restrict(name, RestrictionKind.SEQ, clocks)
         if is_paced and clocks != [name]:
             draft.hand_down_clock(name, clocks)
-
-
-def _restrict(draft: Draft, owner: str, kind: RestrictionKind, inputs: list[str]) -> None:
-    if len(inputs) > 1:
-        draft.add(
-            owner,
-            "order" if kind is RestrictionKind.SEQ else "race",
-            Restriction("", kind, tuple(inputs)),
-        )
 
 
 def _expand_phases(
@@ -105,48 +88,14 @@ def _expand_phases(
             draft.event(name, "move", Exponential(r), dormancy) for r in moves[phase].values()
         ]
         for target, move in zip(moves[phase], rivals, strict=True):
-            _restrict(draft, name, RestrictionKind.SEQ, [*reached, move])
+            draft.restrict(name, RestrictionKind.SEQ, [*reached, move])
             ways[target].append(
                 draft.gate(name, GateKind.AND, [*reached, move]) if reached else move
             )
-        _restrict(draft, name, RestrictionKind.MUTEX, rivals)
+        draft.restrict(name, RestrictionKind.MUTEX, rivals)
         clocks += rivals
     if clocks:
         draft.redefine(name, GateKind.OR, ways[failure])
     else:
         draft.become(name, BasicEvent(name, Fixed(law.failed_at_start)))
     return clocks
-
-
-def split_rates(draft: Draft) -> None:
-    """A multiplied rate is the old one, and a surplus that waits for the trigger."""
-    model = draft.model
-    strains = [d for d in model.all_of(Dependency) if d.kind is DependencyKind.PDEP_PERSISTENT]
-    factors = Counter(name for strain in strains for name in strain.dependents)
-    crowded = {name for name, count in factors.items() if count > _MAX_FACTORS}
-    for stale in strains:
-        strain = model[stale.name]
-        assert isinstance(strain, Dependency)
-        # A SEQ lets its inputs fail together, so a surplus must not be able to trigger itself.
-        excluded = crowded | Instants(model).causes(strain.trigger)
-        left = []
-        for name in strain.dependents:
-            match model[name]:
-                case BasicEvent(law=Fixed()):
-                    pass
-                case BasicEvent(law=Exponential(rate), dormancy=dormancy) as event if (
-                    strain.factor >= 1 and name not in excluded
-                ):
-                    surplus = Exponential(rate * (strain.factor - 1))
-                    parts = [
-                        draft.add(name, "own", event),
-                        draft.event(name, "strained", surplus, dormancy),
-                    ]
-                    draft.redefine(name, GateKind.OR, parts)
-                    _restrict(draft, strain.name, RestrictionKind.SEQ, [strain.trigger, parts[1]])
-                    draft.hand_down_clock(name, parts)
-                case _:
-                    left.append(name)
-        model.put(replace(strain, dependents=tuple(left)))
-    if strains:
-        draft.prune()

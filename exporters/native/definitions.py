@@ -10,6 +10,7 @@ from itertools import product
 from faultnet.exporters.native.syntax import Value, Words, is_plain
 from faultnet.model.diagnostics import InputError
 from faultnet.model.elements import (
+    PRIORITY_KINDS,
     BasicEvent,
     Component,
     Dependency,
@@ -132,11 +133,12 @@ def _law(law: Law) -> Fields:
 
 
 def _gate(gate: Gate) -> Fields:
-    inclusive = gate.inclusive and gate.kind in (GateKind.PAND, GateKind.POR)
+    inclusive = gate.inclusive and gate.kind in PRIORITY_KINDS
     if not inclusive and all(_BARE_NAME.fullmatch(n) and is_plain(n) for n in gate.inputs):
         if gate.kind is GateKind.NOT:
             return {"expression": f"NOT {gate.inputs[0]}"}
-        if gate.kind in _SIGNS and len(gate.inputs) > (gate.kind is not GateKind.OR):
+        fewest = 1 if gate.kind is GateKind.OR else 2  # A name alone is read as an OR.
+        if gate.kind in _SIGNS and len(gate.inputs) >= fewest:
             parts = [f"{name} {_SIGNS[gate.kind]}" for name in gate.inputs[:-1]]
             return {"expression": Words([*parts, gate.inputs[-1]])}
     fields: Fields = {"type": str(gate.kind)}

@@ -17,6 +17,7 @@ _PLAIN = re.compile(r"[^\W\d](?:[\w ./()+*^-]*[\w.)])?")
 _ROW_KEY = re.compile(r"[^\W\d]\w*(?:, \w+)+")
 # Our own reader takes these as text, but an editor or a script would not.
 _TYPED = frozenset({"true", "false", "yes", "no", "on", "off", "null"})
+_TABULAR = frozenset({"rows", "transitions"})  # These keys get a line for each item.
 _ESCAPES = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\t": "\\t"}
 
 
@@ -39,7 +40,7 @@ def entry(key: str, value: Value, indent: int = 0) -> Iterator[str]:
         start = ""
     start = f"{margin}{start}:"
     line = f"{start} {_flow(value)}\n"
-    is_tabular = key in ("rows", "transitions") and indent > 2
+    is_tabular = key in _TABULAR and indent > 2
     if (len(line) <= _WIDTH and not is_tabular and not _holds_table(value)) or not value:
         yield line
     elif isinstance(value, Mapping):
@@ -61,7 +62,7 @@ def entry(key: str, value: Value, indent: int = 0) -> Iterator[str]:
 
 
 def _holds_table(value: Value) -> bool:
-    return isinstance(value, Mapping) and ("rows" in value or "transitions" in value)
+    return isinstance(value, Mapping) and not _TABULAR.isdisjoint(value)
 
 
 def _wrapped(start: str, parts: Sequence[str], margin: str) -> Iterator[str]:

@@ -7,7 +7,6 @@ from collections import Counter
 
 import numpy as np
 
-from faultnet.model.diagnostics import InputError
 from faultnet.model.elements import BasicEvent
 from faultnet.model.expressions import TimeFunction
 from faultnet.model.laws import Erlang, Exponential, Fixed, Law, PhaseType, Scaled, Weibull
@@ -93,21 +92,13 @@ class Expressions:
         is_bounded = whole.startswith(_clamped("").partition("</max>")[0]) or any(
             whole.startswith(f"<{tag}>") for tag in _BUILT_IN.values()
         )
-        return _clamped(whole) if not is_bounded and _stays_in_range(law) else whole
+        # A clamp must not hide the error that too long a mission gives.
+        return _clamped(whole) if not is_bounded and law.stays_in_range else whole
 
     def _parameter(self, expression: str) -> str:
         name = f"term{len(self.parameters) + 1}"
         self.parameters.append(f'<define-parameter name="{name}">{expression}</define-parameter>')
         return f'<parameter name="{name}"/>'
-
-
-def _stays_in_range(law: TimeFunction) -> bool:
-    """If not, a clamp would hide the error that too long a mission must give."""
-    try:
-        law.cdf(np.logspace(-9, 12, 1051))
-    except InputError:
-        return False
-    return True
 
 
 def _operation(operator: str, arguments: list[str]) -> str:

@@ -15,14 +15,14 @@ from faultnet.exporters.report.tree import TreeDrawing
 
 __all__ = ["Missing", "Report", "write"]
 
-_MOST_ELEMENTS = 20_000
+_MAX_ELEMENTS = 20_000
 """In the table of elements; a browser is slow with more rows."""
 
 
 def write(report: Report) -> Iterator[str]:
     model = report.model
     belief = report.informed.belief if report.informed else None
-    listed = list(model.elements.values())[:_MOST_ELEMENTS]
+    listed = list(model.elements.values())[:_MAX_ELEMENTS]
     script = asset("find.js")
     return template("page.html.j2").generate(
         report=report,

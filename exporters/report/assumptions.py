@@ -12,6 +12,7 @@ from faultnet.exporters.report.numbers import counted, given
 from faultnet.model.diagnostics import listing
 from faultnet.model.elements import (
     NEGATING_KINDS,
+    PRIORITY_KINDS,
     BasicEvent,
     Component,
     Dependency,
@@ -102,7 +103,7 @@ def _of_gates(model: FailureModel) -> Iterator[str]:
             "A spare gate claims, at once and without fail, its first spare that works and is "
             "free. Until then the spare ages at the pace that its dormancy gives."
         )
-    rules = {gate.inclusive for gate in gates if gate.kind in (GateKind.PAND, GateKind.POR)}
+    rules = {gate.inclusive for gate in gates if gate.kind in PRIORITY_KINDS}
     if True in rules:
         yield "To an order gate marked \u2264, simultaneous failures count as in order."
     if False in rules:

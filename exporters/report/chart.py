@@ -14,7 +14,7 @@ from faultnet.model.diagnosis import Diagnosis
 
 _TICKS = 6
 _SMALLEST_RANGE = 1e-300
-_MOST_DOTS = 60
+_MAX_DOTS = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +56,7 @@ class Chart:
         def edge(sign: int) -> list[str]:
             return [f"{self.x(p.time)} {self.y(p.probability + sign * p.error)}" for p in points]
 
-        dotted = points if len(points) <= _MOST_DOTS else ()
+        dotted = points if len(points) <= _MAX_DOTS else ()
         jumps = sorted(jumps) if dotted else ()
         spans = [bisect_right(jumps, point.time) for point in points]
         pens = ["M", *("L" if span == after else "M" for span, after in pairwise(spans))]

@@ -13,7 +13,7 @@ from faultnet.model.elements import Component, Element, Gate, TableGate, Transit
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Law
 
-_MOST_LINES = 64
+_MAX_LINES = 64
 _ARROW = "\N{RIGHTWARDS ARROW}"
 
 
@@ -47,8 +47,8 @@ def details_of(element: Element, model: FailureModel) -> list[str]:
         lines = _table(element, model)
     else:
         return []
-    more = [f"and {count - _MOST_LINES:,} more lines"] if count > _MOST_LINES else []
-    return [*islice(lines, _MOST_LINES), *more]
+    more = [f"and {count - _MAX_LINES:,} more lines"] if count > _MAX_LINES else []
+    return [*islice(lines, _MAX_LINES), *more]
 
 
 def _component(component: Component) -> Iterator[str]:

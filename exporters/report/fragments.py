@@ -11,14 +11,14 @@ from faultnet.model.influence import bearing_on
 from faultnet.model.network import Network
 from faultnet.model.results import CheckResult
 
-_MOST_SHEETS = 4
+_MAX_SHEETS = 4
 
 
 def of_model(model: FailureModel) -> str:
     tree = None
     if model.top in model:
         model = bearing_on(model, model.tops)
-        tree = TreeDrawing(model, strips=0, most_sheets=_MOST_SHEETS)
+        tree = TreeDrawing(model, strips=0, most_sheets=_MAX_SHEETS)
     return _fragment(model=model, census=census_of(model), tree=tree)
 
 

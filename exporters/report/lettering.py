@@ -6,7 +6,7 @@ import re
 import unicodedata
 
 _ELLIPSIS = "\N{HORIZONTAL ELLIPSIS}"
-_MOST_CHARACTERS = 300
+_MAX_CHARACTERS = 300
 _OF_ARIAL, _WIDEST = 0.96, 1.15
 _PIECE = re.compile(r"[^\s._/:-]*[\s._/:-]*")
 _WORD = re.compile(r"[A-Z]*[^A-Z]*")
@@ -16,7 +16,7 @@ _WIDTHS |= dict.fromkeys("mwMW@%", 0.92)
 
 
 def width_of(text: str, size: float) -> float:
-    return size * sum(map(_ems, text[:_MOST_CHARACTERS]))
+    return size * sum(map(_ems, text[:_MAX_CHARACTERS]))
 
 
 def squeezed(text: str, width: float, size: float) -> int | None:
@@ -33,7 +33,7 @@ def _ems(character: str) -> float:
 
 def wrapped(text: str, width: float, size: float, most: int) -> list[str]:
     """At most `most` lines; the end is cut off."""
-    lines = _lines(text[:_MOST_CHARACTERS], width, size)
+    lines = _lines(text[:_MAX_CHARACTERS], width, size)
     if len(lines) > most > 0:
         return [*lines[: most - 1], lines[most - 1][:-1] + _ELLIPSIS]
     return lines[:most]
@@ -41,7 +41,7 @@ def wrapped(text: str, width: float, size: float, most: int) -> list[str]:
 
 def wrapped_name(name: str, width: float, size: float, most: int) -> list[str]:
     """At most `most` lines; the start is cut off, as long names tend to differ at the end."""
-    name = name[-_MOST_CHARACTERS:]
+    name = name[-_MAX_CHARACTERS:]
     lines = _lines(name, width, size)
     start = max(len(name) - int(most * width / (size * min(_WIDTHS.values()))), 0)
     while len(lines) > most:

@@ -10,14 +10,16 @@ from faultnet.exporters.report.lettering import width_of, wrapped_name
 from faultnet.exporters.report.tree import PAGE_WIDTH
 from faultnet.model.network import Network, Node
 from faultnet.model.network.layering import layered
+from faultnet.model.network.page import drawn_below
 from faultnet.model.network.slices import step_of
 
 NODE_HEIGHT = 22
 
-_MOST_NODES = 150
-_MOST_LAYERS = 11
-_MOST_ACROSS = 32
+_MAX_NODES = 150
+_MAX_LAYERS = 11
+_MAX_ACROSS = 32
 _PITCH, _WIDEST_PITCH = 36, 50
+_NARROWEST_NODE, _WIDEST_NODE = 60, 190
 _LANE = 4
 _MARGIN = 20
 _GAP = 34
@@ -56,10 +58,10 @@ def network_figure(network: Network) -> NetworkFigure:
     labels = {name: label_of(network.nodes[name], network) for name in places}
     wanted = max(width_of(label, _FONT_SIZE) for label in labels.values()) + 20
     room = (PAGE_WIDTH - 2 * _MARGIN + _GAP) // layers
-    width = 2 * round(min(max(wanted, 60), 190, room - _GAP) / 2)
+    width = 2 * round(min(max(wanted, _NARROWEST_NODE), _WIDEST_NODE, room - _GAP) / 2)
     column = min(room, width + 3 * _GAP)
     rows = max(across for across, _ in places.values()) + 1
-    pitch = min(_MOST_ACROSS * _PITCH / rows, _WIDEST_PITCH)
+    pitch = min(_MAX_ACROSS * _PITCH / rows, _WIDEST_PITCH)
     pills = {}
     for name, (across, layer) in places.items():
         node = network.nodes[name]
@@ -76,7 +78,7 @@ def network_figure(network: Network) -> NetworkFigure:
     arcs, temporal_arcs = [], []
     for name, pill in pills.items():
         step = step_of(pill.node)
-        arcs += [router.arc(pills[p], pill) for p in _slice_parents(pill.node) if p in pills]
+        arcs += [router.arc(pills[p], pill) for p in pill.node.slice_parents if p in pills]
         temporal_arcs += [
             router.arc(pills[p], pill) for p in step.previous if p in pills and p != name
         ]
@@ -90,19 +92,15 @@ def network_figure(network: Network) -> NetworkFigure:
     )
 
 
-def _slice_parents(node: Node) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(node.parents + step_of(node).parents))
-
-
 def _all_parents(node: Node) -> tuple[str, ...]:
-    return _slice_parents(node) + step_of(node).previous
+    return node.slice_parents + step_of(node).previous
 
 
 def _places(network: Network) -> dict[str, tuple[float, int]]:
     nearest = _nearest_the_top(network)
     while True:
         places = _layered(network, nearest)
-        if all(across < _MOST_ACROSS and layer < _MOST_LAYERS for across, layer in places.values()):
+        if all(across < _MAX_ACROSS and layer < _MAX_LAYERS for across, layer in places.values()):
             return places
         nearest = nearest[: len(nearest) * 9 // 10]
 
@@ -111,20 +109,16 @@ def _nearest_the_top(network: Network) -> list[str]:
     order, seen = list(network.tops), set(network.tops)
     for name in order:
         for parent in _all_parents(network.nodes[name]):
-            if parent not in seen and len(order) < _MOST_NODES:
+            if parent not in seen and len(order) < _MAX_NODES:
                 seen.add(parent)
                 order.append(parent)
     others = [name for name in reversed(network.nodes) if name not in seen]
-    return (order + others)[:_MOST_NODES]
+    return (order + others)[:_MAX_NODES]
 
 
 def _layered(network: Network, names: list[str]) -> dict[str, tuple[float, int]]:
     """Where arcs between slices close a loop, one of its arcs has to turn back."""
-    kept = set(names)
-    below = {n: [p for p in _slice_parents(network.nodes[n]) if p in kept] for n in names}
-    hung = set(network.tops).union(*below.values())
-    for name in names:
-        below[name] += [p for p in step_of(network.nodes[name]).previous if p in kept - hung]
+    below = drawn_below({name: network.nodes[name] for name in names}, network.tops)
     return layered(names, below.__getitem__)
 
 

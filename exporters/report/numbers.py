@@ -7,7 +7,7 @@ import sys
 from decimal import MIN_EMIN, ROUND_UP, Context, Decimal
 
 _UNKNOWN = "\N{EN DASH}"
-_EXACT_DIGITS, _MOST_DIGITS = 7, 15
+_EXACT_DIGITS, _MAX_DIGITS = 7, 15
 _NEGLIGIBLE = 1e-4
 """A relative error that three digits do not show."""
 
@@ -43,7 +43,7 @@ def measured(value: float, error: float) -> str:
     if not (error and value) or math.isinf(error):
         return figure(value, _EXACT_DIGITS)
     digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
-    return figure(value, max(2, min(digits, _MOST_DIGITS)))
+    return figure(value, max(2, min(digits, _MAX_DIGITS)))
 
 
 def estimated(value: float, error: float) -> str:
@@ -76,8 +76,8 @@ def from_logarithm(logarithm: float) -> str:
 
 def share(value: float, whole: float = 1.0) -> str:
     """The length of a bar, in per cent."""
-    ratio = value / whole if whole else 0.0
-    return "0" if math.isnan(ratio) else f"{100 * min(max(ratio, 0), 1):.1f}"
+    part = value / whole if whole else 0.0
+    return "0" if math.isnan(part) else f"{100 * min(max(part, 0), 1):.1f}"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

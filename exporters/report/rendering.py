@@ -6,7 +6,6 @@ import re
 from collections.abc import Iterable
 from functools import cache
 from importlib.resources import files
-from pathlib import PureWindowsPath
 
 import jinja2
 from markupsafe import Markup
@@ -17,7 +16,7 @@ from faultnet.exporters.report import chart, lettering, numbers
 from faultnet.exporters.report.definitions import details_of
 from faultnet.exporters.report.network import NODE_HEIGHT, network_figure
 from faultnet.model.elements import is_event
-from faultnet.model.graph import SourceFile
+from faultnet.model.graph import SourceFile, base_name
 
 # These would turn round the figures that follow a name.
 _DIRECTION = re.compile("[\u202a-\u202e\u2066-\u2069]")
@@ -37,14 +36,9 @@ def _printable(value: object) -> object:
     return value
 
 
-def _base_name(file: str) -> str:
-    """So that the bytes do not depend on the folder. This class knows both kinds of separator."""
-    return PureWindowsPath(file).name
-
-
 def _without_folders(text: str, sources: Iterable[SourceFile]) -> str:
     for source in sources:
-        text = text.replace(source.name, _base_name(source.name))
+        text = text.replace(source.name, base_name(source.name))
     return text
 
 
@@ -60,7 +54,7 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(
-        base_name=_base_name,
+        base_name=base_name,
         without_folders=_without_folders,
         bounded=numbers.bounded,
         counted=numbers.counted,

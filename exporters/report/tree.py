@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import islice
 
+from faultnet.exporters.facts import has_numbered_inputs
 from faultnet.exporters.report import symbols
 from faultnet.exporters.report.lettering import width_of, wrapped, wrapped_name
 from faultnet.exporters.report.sheets import Place, Sheet, sheets_of
@@ -15,17 +16,15 @@ from faultnet.model.elements import (
     Dependency,
     Element,
     Gate,
-    GateKind,
     RepairBox,
     Restriction,
-    RestrictionKind,
     operands_of,
 )
 from faultnet.model.graph import FailureModel
 
 PAGE_WIDTH = 1060
 PAGE_HEIGHT = 1360
-MOST_SHEETS = 1000
+MAX_SHEETS = 1000
 
 _BOX_WIDTHS = (66, 78, 88, 106, 122, 140)
 _NAME_SIZE = 12.0  # The font is 11, and bold.
@@ -37,9 +36,6 @@ _GAP = 8
 _MARGIN = 14
 _STEM = 7
 _DROP = 13
-_NUMBERED = frozenset(
-    {GateKind.PAND, GateKind.POR, GateKind.SPARE, GateKind.IMPLY, RestrictionKind.SEQ}
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +74,7 @@ class Figure:
 class TreeDrawing:
     """All boxes have one size, which is the least that suits the model's names and labels."""
 
-    def __init__(self, model: FailureModel, strips: int, most_sheets: int = MOST_SHEETS) -> None:
+    def __init__(self, model: FailureModel, strips: int, most_sheets: int = MAX_SHEETS) -> None:
         """`strips` is the number of probabilities for which a box has room."""
         self._model = model
         self.box_width = _box_width(model)
@@ -211,7 +207,7 @@ def _role(user: Element, index: int) -> str:
     if isinstance(user, Dependency | RepairBox):
         return "" if index else "trigger"
     if isinstance(user, Gate | Restriction):
-        return str(index + 1) if user.kind in _NUMBERED else ""
+        return str(index + 1) if has_numbered_inputs(user) else ""
     return "" if operands_of(user) else "covariate"
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 
@@ -9,12 +10,12 @@ from faultnet.model.diagnostics import Log, listing
 from faultnet.model.elements import (
     BasicEvent,
     Dependency,
-    DependencyKind,
     Element,
     Gate,
     GateKind,
     RepairBox,
     Restriction,
+    RestrictionKind,
     TableGate,
 )
 from faultnet.model.graph import FailureModel
@@ -32,6 +33,11 @@ class Draft:
     def __init__(self, source: FailureModel) -> None:
         self.source, self.model = source, source.copy()
         self._owners: dict[str, str] = {}
+        self._strains: defaultdict[str, list[str]] = defaultdict(list)
+        """For each event, the persistent PDEPs that change its pace."""
+        for cause in source.all_of(Dependency):
+            for name in () if cause.forces else cause.dependents:
+                self._strains[name].append(cause.name)
         self.prune()
         self._idle = [e for e in source.elements.values() if not (e.helper or e.name in self.model)]
 
@@ -57,6 +63,11 @@ class Draft:
     def event(self, owner: str, suffix: str, law: Law, dormancy: float = 1.0) -> str:
         return self.add(owner, suffix, BasicEvent("", law, dormancy))
 
+    def restrict(self, owner: str, kind: RestrictionKind, inputs: Sequence[str]) -> None:
+        if len(inputs) > 1:
+            suffix = "order" if kind is RestrictionKind.SEQ else "race"
+            self.add(owner, suffix, Restriction("", kind, tuple(inputs)))
+
     def redefine(self, name: str, kind: GateKind, inputs: Iterable[str], minimum: int = 0) -> None:
         self.become(name, Gate(name, kind, tuple(inputs), minimum))
 
@@ -67,10 +78,13 @@ class Draft:
 
     def hand_down_clock(self, name: str, events: Sequence[str]) -> None:
         """Let what changed the pace of the event `name` act on `events` instead."""
-        for cause in self.model.all_of(Dependency):
-            if cause.kind is DependencyKind.PDEP_PERSISTENT and name in cause.dependents:
+        for strain in self._strains.pop(name, ()):
+            cause = self.model.elements.get(strain)
+            if isinstance(cause, Dependency) and name in cause.dependents:
                 others = (other for other in cause.dependents if other != name)
                 self.model.put(replace(cause, dependents=(*others, *events)))
+                for event in events:
+                    self._strains[event].append(strain)
 
     def owner(self, name: str) -> str:
         return self._owners.get(name, name)

@@ -12,8 +12,7 @@ from faultnet.model.loops import unroll_loops
 
 
 def forcing_dependencies(draft: Draft) -> list[Dependency]:
-    causes = draft.model.all_of(Dependency)
-    return [cause for cause in causes if cause.kind is not DependencyKind.PDEP_PERSISTENT]
+    return [cause for cause in draft.model.all_of(Dependency) if cause.forces]
 
 
 def force_through_gates(draft: Draft, chosen: Callable[[Dependency, str], bool]) -> None:
@@ -21,9 +20,10 @@ def force_through_gates(draft: Draft, chosen: Callable[[Dependency, str], bool])
     causes: dict[str, list[str]] = {}
     for dependency in forcing_dependencies(draft):
         names = [name for name in dependency.dependents if chosen(dependency, name)]
-        others = tuple(name for name in dependency.dependents if name not in names)
         if not names:
             continue
+        taken = set(names)
+        others = tuple(name for name in dependency.dependents if name not in taken)
         rest = replace(dependency, dependents=others)
         if dependency.kind is DependencyKind.PDEP_SHARED:
             shared = _drawn(draft, dependency)

@@ -110,7 +110,7 @@ def _origin(points: Sequence[Point]) -> Point:
 
 
 def _node(node: Node, network: Network, caption: str, origin: Point) -> str:
-    colour = _TOP_COLOUR if node.name == network.top else _ELEMENT_COLOUR
+    colour = _TOP_COLOUR if node.name in network.tops else _ELEMENT_COLOUR
     comment = node.description
     if node.helper:
         colour = _HELPER_COLOUR

@@ -14,7 +14,6 @@ import numpy as np
 from faultnet.model.diagnostics import LimitError, listing
 from faultnet.model.laws import Floats
 from faultnet.model.network import MAX_TABLE_ENTRIES, Network, Node, Step
-from faultnet.model.network.slices import step_of
 from faultnet.model.traversal import cyclic_parts, postorder
 
 _ADVICE = "add --unroll, or use --to net, which GeNIe opens as two plain slices"
@@ -22,10 +21,7 @@ _ADVICE = "add --unroll, or use --to net, which GeNIe opens as two plain slices"
 
 def on_plate(network: Network) -> Network:
     nodes = network.nodes
-    parents = {
-        name: tuple(dict.fromkeys(node.parents + step_of(node).parents))
-        for name, node in nodes.items()
-    }
+    parents = {name: node.slice_parents for name, node in nodes.items()}
     if cycles := cyclic_parts(parents, parents.__getitem__):
         raise LimitError(
             f"the arcs among {listing(nodes[name].label for name in cycles[0])} change direction "

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +11,7 @@ from faultnet.model.expressions import arithmetic, builtin_laws
 from faultnet.model.expressions.arithmetic import Value, plain
 
 
-@dataclass(frozen=True, slots=True)
-class Range:
+class Range(NamedTuple):
     """The values that an argument may have."""
 
     what: str
@@ -33,8 +31,7 @@ def _chance(what: str) -> Range:
     return Range(what, "from 0 to 1", lambda x: (x >= 0) & (x <= 1))
 
 
-@dataclass(frozen=True, slots=True)
-class Operator:
+class Operator(NamedTuple):
     compute: Callable[..., Value]
     ranges: tuple[Range, ...] = ()
 

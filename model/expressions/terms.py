@@ -11,6 +11,8 @@ from faultnet.model.diagnostics import did_you_mean
 from faultnet.model.expressions.arithmetic import Value
 from faultnet.model.expressions.operators import CHAINED, OPERATORS, compute
 
+_NEAR_ONE = 1e-3  # Nearer to 1 than this, a constant is known best by its distance from 1.
+
 
 class ExpressionError(ValueError):
     """What is wrong with an expression. The caller knows whose it is, and where."""
@@ -73,7 +75,7 @@ def _call(operator: str, arguments: tuple[Term, ...]) -> Term:
     if len(values) < len(arguments):
         return Call(operator, arguments)
     value, rest = map(float, compute(operator, values))
-    return Constant(1.0 - rest, rest) if abs(rest) < 1e-3 else constant(value)
+    return Constant(1.0 - rest, rest) if abs(rest) < _NEAR_ONE else constant(value)
 
 
 def _check(operator: str, arguments: tuple[Term, ...]) -> None:

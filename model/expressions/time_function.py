@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from faultnet.model.diagnostics import InputError, LimitError, Position
 from faultnet.model.expressions.arithmetic import Value, plain
@@ -22,6 +22,8 @@ MAX_STEPS = 10_000
 """The most operations in one function of time. A part that is used twice counts once."""
 
 _ROUNDING = 1e-12
+_ALL_TIMES = np.logspace(-9, 12, 1051)
+"""A grid that spans the missions of any unit of time."""
 _RECURRING = frozenset({"periodic_test", "mod", "sin", "cos", "tan"})
 
 
@@ -73,6 +75,11 @@ class TimeFunction(Law):
         return self._never_falls
 
     @property
+    def stays_in_range(self) -> bool:
+        """Whether it is a probability however long the mission."""
+        return bool(_in_range(*self._evaluate(_ALL_TIMES)).all())
+
+    @property
     def _subject(self) -> str:
         return f"the probability of '{self.owner}'" if self.owner else "a function of time"
 
@@ -90,7 +97,7 @@ class TimeFunction(Law):
     def _checked(self, age: ArrayLike) -> Value:
         times = np.asarray(age, dtype=np.float64)
         value, rest = self._evaluate(times)
-        wrong = ~((value >= -_ROUNDING) & (rest >= -_ROUNDING))
+        wrong = ~_in_range(value, rest)
         if wrong.any():
             found = value[wrong][0]
             shown = "not a number" if math.isnan(found) else f"{found:.10g}"
@@ -106,11 +113,10 @@ class TimeFunction(Law):
             return False
         marks = np.array([step for step in self.steps if not isinstance(step, tuple) and step > 0])
         around = [marks, np.nextafter(marks, 0), np.nextafter(marks, np.inf)]
-        times = np.sort(np.concatenate([[0.0], np.logspace(-9, 12, 1051), *around]))
+        times = np.sort(np.concatenate([[0.0], _ALL_TIMES, *around]))
         value, rest = self._evaluate(times)
-        in_range = (value >= -_ROUNDING) & (rest >= -_ROUNDING)
         rising = value >= np.maximum.accumulate(value) * (1 - 1e-9) - 1e-15
-        return bool((in_range & rising).all())
+        return bool((_in_range(value, rest) & rising).all())
 
     def _may_hide_a_fall(self, operator: str, places: tuple[int, ...]) -> bool:
         arguments = [self.steps[place] for place in places]
@@ -118,6 +124,10 @@ class TimeFunction(Law):
             # The grid holds the instant at which the time itself passes a constant.
             return any(isinstance(argument, tuple) and argument[1] for argument in arguments)
         return operator in _RECURRING or (operator == "glm" and arguments[2] != 0)
+
+
+def _in_range(value: Floats, rest: Floats) -> NDArray[np.bool_]:
+    return (value >= -_ROUNDING) & (rest >= -_ROUNDING)
 
 
 def _flatten(root: Term) -> tuple[Step, ...]:

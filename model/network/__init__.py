@@ -58,6 +58,11 @@ class Node:
         return self.name if self.element is None else self.element
 
     @property
+    def slice_parents(self) -> tuple[str, ...]:
+        """Its parents within a slice, be that the first or a later one."""
+        return tuple(dict.fromkeys(self.parents + self.step.parents)) if self.step else self.parents
+
+    @property
     def table_entries(self) -> int:
         return self.table.size + (self.step.table.size if self.step else 0)
 

@@ -6,11 +6,10 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from pathlib import PureWindowsPath
 from typing import Any
 from urllib.parse import quote, unquote
 
-from faultnet.model.graph import SourceFile
+from faultnet.model.graph import SourceFile, base_name
 from faultnet.model.network import Network
 
 _FIRST_LINE = "written by faultnet"
@@ -70,11 +69,8 @@ def header_lines(network: Network, top: str | None = None) -> list[str]:
         "top": top or network.top,
         "top_event": network.nodes[network.top].label,
     }
-    # Only the base name, so that the bytes do not depend on the folder. This class knows both
-    # kinds of separator.
     entries = [
-        ("source", f"{PureWindowsPath(source.name).name}{_HASH}{source.sha256}")
-        for source in network.sources
+        ("source", f"{base_name(source.name)}{_HASH}{source.sha256}") for source in network.sources
     ]
     entries += [(key, values[name]) for key, (name, _) in _FIELDS.items()]
     entries += [(_OTHER_TOP, network.nodes[name].label) for name in network.other_tops]

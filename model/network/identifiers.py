@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterable
 
 MAX_LENGTH = 200
+_STEM_LENGTH = MAX_LENGTH - 10  # Leaves room for a number that makes the name unique.
 
 _KEYWORDS_IN_ANY_CASE = re.compile(
     "network|variable|probability|property|type|discrete|default|table"  # BIF
@@ -47,8 +48,7 @@ def made_safe(name: str, prefix: str = "n") -> str:
     bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
     safe = "_".join(re.findall("[A-Za-z0-9]+", bare)) or prefix
     safe = re.sub(r"\Aproperty", "Property", f"{prefix}_{safe}" if safe[0].isdigit() else safe)
-    # The cut leaves room for a number that makes the name unique.
-    safe = _HIDDEN_KEYWORD.sub(r"\g<0>_", safe)[: MAX_LENGTH - 10]
+    safe = _HIDDEN_KEYWORD.sub(r"\g<0>_", safe)[:_STEM_LENGTH]
     return safe if is_safe(safe) else f"{safe}_"
 
 
@@ -76,7 +76,7 @@ class Namespace:
     def nearest(self, name: str) -> str:
         """Take the free safe name that is most like `name`."""
         candidate = made_safe(name, self._prefix)
-        stem = candidate[: MAX_LENGTH - 10].rstrip("_")
+        stem = candidate[:_STEM_LENGTH].rstrip("_")
         while not self.claim(candidate):
             number = self._numbers[stem.lower()] = self._numbers.get(stem.lower(), 1) + 1
             candidate = f"{stem}_{number}"

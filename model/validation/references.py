@@ -10,7 +10,6 @@ from faultnet.model.elements import (
     BasicEvent,
     Component,
     Dependency,
-    DependencyKind,
     Element,
     RepairBox,
     StateEvent,
@@ -23,6 +22,7 @@ from faultnet.model.graph import FailureModel
 from faultnet.model.traversal import cyclic_parts, shortest_cycle
 
 _MAX_SUGGESTIONS = 20  # Each one scans every name in the model.
+_SHOWN_FIRST, _SHOWN_LAST = 20, 10  # Of a long cycle.
 
 
 def check_references(model: FailureModel) -> bool:
@@ -70,7 +70,7 @@ def _kind_problems(model: FailureModel, element: Element) -> Iterator[str]:
 def _clock_problems(model: FailureModel, element: Element) -> Iterator[str]:
     if isinstance(element, RepairBox):
         names, action = element.covered, "be repaired"
-    elif isinstance(element, Dependency) and element.kind is DependencyKind.PDEP_PERSISTENT:
+    elif isinstance(element, Dependency) and not element.forces:
         names, action = element.dependents, "have its rate multiplied"
     else:
         return
@@ -98,6 +98,6 @@ def _check_cycles(model: FailureModel, log: Log) -> None:
     parts = cyclic_parts(operands, operands.__getitem__)
     for part in parts:
         chain = shortest_cycle(part[0], operands.__getitem__)
-        if len(chain) > 40:
-            chain[20:-10] = [f"({len(chain) - 30} more)"]
+        if len(middle := chain[_SHOWN_FIRST:-_SHOWN_LAST]) > _SHOWN_LAST:
+            chain[_SHOWN_FIRST:-_SHOWN_LAST] = [f"({len(middle)} more)"]
         log.error(f"the gates form a cycle: {' -> '.join(chain)}", model[part[0]].position)

@@ -17,7 +17,7 @@ from faultnet.translators import translate
 from faultnet.translators.builder import NetBuilder
 from faultnet.translators.shape import best_shape, counting, shape
 from faultnet.translators.shape.circuit import read_circuit
-from faultnet.translators.shape.layers import layered
+from faultnet.translators.shape.diagram import diagram_chain
 from faultnet.translators.shape.search import rewritten
 from faultnet.translators.shape.write import write_circuit
 from faultnet.translators.static import add_static
@@ -280,7 +280,7 @@ def test_a_chain_of_layers_keeps_the_top_and_the_events():
     for seed in range(40):
         model = random_tree(seed, tuple(DEFINITIONS))
         expected = evaluate(model, cases)[model.top]
-        if found := layered(model, 10**6):
+        if found := diagram_chain(model, 10**6):
             chain, _ = found
             chains += 1
             assert (evaluate(chain, cases)[model.top] == expected).all()

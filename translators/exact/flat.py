@@ -15,11 +15,10 @@ from faultnet.model.markov.chain import explore
 from faultnet.model.markov.joint import distinct_rows, joint_of
 from faultnet.model.markov.layout import States
 from faultnet.model.markov.split import split_of
-from faultnet.translators.builder import NetBuilder
+from faultnet.translators.builder import NetBuilder, numbered_states
 from faultnet.translators.exact.nodes import (
     add_members,
     check_entries,
-    numbered_states,
     own_states,
     with_ok_first,
 )

@@ -16,10 +16,6 @@ MAX_GROUP_ENTRIES = 4_000_000
 """The most entries in the tables of one group."""
 
 
-def numbered_states(count: int) -> list[str]:
-    return ["ok", *(f"s{number}" for number in range(1, count))]
-
-
 def own_states(group: Group, names: Sequence[str]) -> dict[str, Sequence[str]]:
     return {name: states_of(group.model[name]) for name in names}
 

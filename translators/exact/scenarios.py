@@ -18,11 +18,10 @@ from faultnet.model.markov.joint import distinct_rows
 from faultnet.model.markov.layout import Indices, States
 from faultnet.model.markov.mixture import Mixture, Scenarios
 from faultnet.model.markov.split import Split
-from faultnet.translators.builder import NetBuilder, certain
+from faultnet.translators.builder import NetBuilder, certain, numbered_states
 from faultnet.translators.exact.nodes import (
     MAX_GROUP_ENTRIES,
     check_entries,
-    numbered_states,
     own_states,
     with_ok_first,
 )

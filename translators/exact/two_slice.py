@@ -10,11 +10,10 @@ from faultnet.model.groups import Group
 from faultnet.model.markov.chain import explore
 from faultnet.model.markov.transient import Transient
 from faultnet.model.network import Step
-from faultnet.translators.builder import NetBuilder, certain
+from faultnet.translators.builder import NetBuilder, certain, numbered_states
 from faultnet.translators.exact.nodes import (
     add_members,
     check_entries,
-    numbered_states,
     own_states,
     with_ok_first,
 )

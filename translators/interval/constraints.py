@@ -7,7 +7,6 @@ from collections import defaultdict
 from faultnet.model.elements import (
     BasicEvent,
     Dependency,
-    DependencyKind,
     Element,
     Gate,
     GateKind,
@@ -28,7 +27,7 @@ class Constraints:
         self.mutex: dict[str, Restriction] = {}
         for dependency in model.all_of(Dependency):
             for name in dict.fromkeys(dependency.dependents):
-                if dependency.kind is DependencyKind.PDEP_PERSISTENT:
+                if not dependency.forces:
                     self.speedups[name].append(Switch(dependency.trigger, 1.0, dependency.factor))
                 else:
                     self.forcing[name].append(dependency)

@@ -12,6 +12,8 @@ from faultnet.model.elements import Element, Gate, GateKind, TableGate
 from faultnet.model.graph import FailureModel
 from faultnet.translators.interval.terms import AFTER, BEFORE, SAME, Comparison, Condition, Order
 
+_STEM_LENGTH = 30  # Or the names of a wide gate's helpers would grow with each input.
+
 
 def earliest(name: str, times: Iterable[str]) -> Gate:
     return Gate(name, GateKind.OR, tuple(dict.fromkeys(times)))
@@ -58,8 +60,7 @@ class Program:
 
     def order(self, left: str, right: str) -> Order:
         first, second = sorted((left, right))
-        # Stems are cut short, or a wide gate's names would grow with each input.
-        comparison = Comparison(f"{first[:30]}_vs_{second[:30]}", first, second)
+        comparison = Comparison(f"{first[:_STEM_LENGTH]}_vs_{second[:_STEM_LENGTH]}", first, second)
         return Order(self.helper(comparison), flipped=first != left)
 
     def race(self, stem: str, times: Sequence[str]) -> tuple[str, list[Condition]]:
@@ -74,7 +75,7 @@ class Program:
         for index, time in enumerate(times[2:], 2):
             order = self.order(first, time)
             leader = {state: i for i, win in enumerate(wins) for state in win.states}
-            winner = np.array([[leader[state]] * 3 for state in sorted(leader)])
+            winner = np.array([[leader[state]] * len(order.states) for state in sorted(leader)])
             winner[:, order.state(AFTER)] = index
             inputs = [wins[0].variable, order.variable]
             states = [f"n{number + 1}" for number in range(index + 1)]

@@ -107,7 +107,7 @@ class Tables:
     def _of_lifetime(self, life: Lifetime) -> Floats:
         scale, time = self._scale(life.name), self._profiles.time
         if not scale.intervals and not life.switches and life.speed == 1:
-            return np.array([life.law.survival(time), life.law.cdf(time)])
+            return life.law.ok_and_failed(time)
         boundaries = np.linspace(0.0, time, max(scale.intervals, 1) + 1)
         count, points = len(life.switches), self._profiles.cells
         rows = math.prod(self._sizes(life.references))
@@ -145,7 +145,7 @@ class Tables:
             start = comparison.start
             case = np.array(SAME)
             if start and start.order:
-                case = np.take([start.order.state(s) for s in range(3)], axes[start.order.variable])
+                case = np.take(start.order.states, axes[start.order.variable])
             interval = (left - 1).clip(0, self._profiles.intervals - 1)
             first = np.broadcast_to(self._coins(comparison)[case, interval], shape)[tie]
             table[tie] = np.stack([first, np.zeros_like(first), 1.0 - first], axis=-1)
@@ -153,7 +153,8 @@ class Tables:
 
     def _coins(self, comparison: Comparison) -> Floats:
         """The chance that the left is first in each interval, for each order against a start."""
-        coins = np.tile(self._profiles.chance_first(comparison.left, comparison.right), (3, 1))
+        unrelated = self._profiles.chance_first(comparison.left, comparison.right)
+        coins = np.tile(unrelated, (len(ORDER_STATES), 1))
         if start := comparison.start:
             life = self._terms[start.lifetime]
             assert isinstance(life, Lifetime)

@@ -75,6 +75,11 @@ class Order:
     def state(self, outcome: int) -> int:
         return AFTER - outcome if self.flipped else outcome
 
+    @property
+    def states(self) -> list[int]:
+        """For each outcome. As flipping undoes itself, also the outcome for each state."""
+        return [self.state(outcome) for outcome in (BEFORE, SAME, AFTER)]
+
     def among(self, *outcomes: int) -> Condition:
         return Condition(self.variable, tuple(sorted(map(self.state, outcomes))))
 

@@ -184,7 +184,7 @@ class _Opener:
             pair, orders = orders[:2], orders[2:]
             outcomes = [
                 pick(order.state(state) for order, state in zip(pair, states, strict=True))
-                for states in product(range(3), repeat=len(pair))
+                for states in product((BEFORE, SAME, AFTER), repeat=len(pair))
             ]
             variables = [order.variable for order in pair]
             if not orders:
@@ -202,16 +202,10 @@ class _Opener:
         test = choice.condition.variable
         variables = list(dict.fromkeys([test, *(order.variable for order in branches if order)]))
         states = getattr(self._program[test], "states", ORDER_STATES)
-        axes = np.indices([len(states), *[3] * (len(variables) - 1)])
+        axes = np.indices([len(states), *[len(ORDER_STATES)] * (len(variables) - 1)])
         then, otherwise = (
-            np.take(
-                [order.state(s) for s in (BEFORE, SAME, AFTER)],
-                axes[variables.index(order.variable)],
-            )
-            if order
-            else AFTER
+            np.take(order.states, axes[variables.index(order.variable)]) if order else AFTER
             for order in branches
         )
         outcomes = np.where(np.isin(axes[0], choice.condition.states), then, otherwise)
-        seen = AFTER - outcomes if view.flipped else outcomes
-        return function(view.variable, ORDER_STATES, variables, seen)
+        return function(view.variable, ORDER_STATES, variables, np.take(view.states, outcomes))

@@ -6,8 +6,8 @@ docs/shape.md describes the method.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from types import MappingProxyType
+from typing import NamedTuple
 
 from faultnet.model.elements import BasicEvent
 from faultnet.model.graph import FailureModel
@@ -21,8 +21,7 @@ _TABLE_COST = 16
 """A chain's entries are all in the file, so each weighs as much as this many in a junction tree."""
 
 
-@dataclass(frozen=True, slots=True)
-class Shape:
+class Shape(NamedTuple):
     model: FailureModel
     junction_tree_entries: int
     """An estimate; on a hard net, pyAgrum's own figure if the nodes keep the model's order."""
@@ -61,8 +60,8 @@ def top_shape(model: FailureModel, effort: int = 1) -> Shape:
     kept = [name for name, element in model.elements.items() if isinstance(element, BasicEvent)]
     best = best_shape(model, [*kept, model.top], effort=effort)
     if best.junction_tree_entries > _WORTH_A_DIAGRAM:
-        from faultnet.translators.shape.layers import layered
+        from faultnet.translators.shape.diagram import diagram_chain
 
-        if chain := layered(model, best.junction_tree_entries // _TABLE_COST):
+        if chain := diagram_chain(model, best.junction_tree_entries // _TABLE_COST):
             return Shape(*chain)
     return best

@@ -15,7 +15,7 @@ from faultnet.translators.shape.circuit import Circuit
 from faultnet.translators.shape.elimination import Graph, connect, eliminate
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(slots=True, eq=False, repr=False)
 class Pair:
     left: Bracket
     right: Bracket
@@ -25,7 +25,7 @@ Bracket = int | Pair
 """A binary tree of literals."""
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class _Output:
     """The gate's own node on its way up, with the brackets that it has met, nearest first."""
 

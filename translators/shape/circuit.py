@@ -49,7 +49,7 @@ class Node(NamedTuple):
         return self.op is Op.ANY or self.op is Op.PARITY
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Circuit:
     """The first nodes are the source's elements, in order. A rewrite never changes their values."""
 

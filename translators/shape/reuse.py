@@ -6,7 +6,7 @@ from collections import Counter
 
 from faultnet.translators.shape.circuit import Circuit, Op
 
-_MOST_TERMS = 256  # Keeps the work linear on a long chain of like gates.
+_MAX_TERMS = 256  # Keeps the work linear on a long chain of like gates.
 
 Terms = frozenset[int]
 
@@ -39,7 +39,7 @@ def _flatten(circuit: Circuit, gates: list[int]) -> dict[int, Terms]:
     for gate in gates:
         node = circuit.nodes[gate]
         flat = frozenset(term for x in node.inputs for term in terms.get(x, (x,)))
-        if len(flat) <= _MOST_TERMS:
+        if len(flat) <= _MAX_TERMS:
             terms[2 * gate + node.negated] = flat
     return terms
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from itertools import count
 from random import Random
+from typing import NamedTuple
 
 from faultnet.translators.shape.circuit import Circuit, Op
 from faultnet.translators.shape.reuse import reuse
@@ -21,12 +21,12 @@ _WORTH_A_REWRITE = 0.9
 
 # Work is counted in the arcs of the drafts, never in time, so that every run gives the same net.
 _QUICK_WORK = 10_000
-_MOST_WORK = 100_000
+_MAX_WORK = 100_000
 _ENTRIES_PER_WORK = 32
 """The search goes on while the tree has this many entries to lose for each arc of work so far."""
 _LARGE_NET_ENTRIES_PER_ARC = 256
-_MOST_JUDGED_DRAFTS = 64
-_MOST_DRAFTS = 8  # Luck with our own ties does not carry over to the user's tool.
+_MAX_JUDGED_DRAFTS = 64
+_MAX_DRAFTS = 8  # Luck with our own ties does not carry over to the user's tool.
 
 # The excess from which pyAgrum is worth importing, to judge the drafts itself.
 _HARD = 2**23
@@ -41,8 +41,7 @@ _EDGE_EFFORT = 4
 _OUT_OF_REACH = 2**48
 
 
-@dataclass(frozen=True, slots=True)
-class Draft:
+class Draft(NamedTuple):
     circuit: Circuit
     net: Structure
     entries: int
@@ -80,7 +79,7 @@ def search(source: Circuit, top: int | None, effort: int) -> Draft:
     if not _needs_pyagrum(best, plainest):
         return _restart(source, top, best, effort, asks_pyagrum=False)
     rivals = [draft for draft in winners if draft.entries <= _CLOSE * best.entries]
-    judged = [replace(draft, entries=pyagrum_size(draft.net)) for draft in rivals]
+    judged = [draft._replace(entries=pyagrum_size(draft.net)) for draft in rivals]
     best = min(judged, key=lambda draft: draft.entries)
     return _restart(source, top, best, effort, asks_pyagrum=True)
 
@@ -121,14 +120,15 @@ def _has_small_tables(circuit: Circuit) -> bool:
 
 def rewritten(source: Circuit, seed: int) -> Circuit:
     """No recipe wins on every model, so the seed's lowest bits go through them all."""
+    reuses, by_area, apart, in_threes = (bool(seed >> bit & 1) for bit in range(4))
     random = Random(seed)
     circuit = source.copy()
     simplify(circuit)
-    if seed & 1:
+    if reuses:
         reuse(circuit)
-    share(circuit, random, by_area=bool(seed & 2))
+    share(circuit, random, by_area=by_area)
     simplify(circuit)
-    split(circuit, 3 if seed & 8 else 2, random, apart=bool(seed & 4))
+    split(circuit, 3 if in_threes else 2, random, apart=apart)
     return circuit
 
 
@@ -149,8 +149,8 @@ def _restart(
 
 
 def _has_budget(best: Draft, drafts: float, work: float, asks_pyagrum: bool) -> bool:
-    worth = min(_MOST_WORK, best.excess / _ENTRIES_PER_WORK)
+    worth = min(_MAX_WORK, best.excess / _ENTRIES_PER_WORK)
     if not asks_pyagrum:
-        return drafts < _MOST_DRAFTS and work <= worth
+        return drafts < _MAX_DRAFTS and work <= worth
     scale = _EDGE_EFFORT if best.entries in _ON_THE_EDGE else 1
-    return drafts < scale * _MOST_JUDGED_DRAFTS and work <= scale * max(worth, _QUICK_WORK)
+    return drafts < scale * _MAX_JUDGED_DRAFTS and work <= scale * max(worth, _QUICK_WORK)

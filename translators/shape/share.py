@@ -10,6 +10,7 @@ from random import Random
 from faultnet.translators.shape.circuit import Circuit, Op
 
 _WORK_PER_ARC = 200  # Finding pairs is quadratic where many wide gates overlap.
+_FREE_WORK = 1_000_000
 _PARTNERS_TRIED = 6
 
 
@@ -39,7 +40,7 @@ class _Family:
         for gate, inputs in self._inputs.items():
             for literal in inputs:
                 self._users.setdefault(literal, {})[gate] = None
-        self._work_left = _WORK_PER_ARC * sum(map(len, self._inputs.values())) + 1_000_000
+        self._work_left = _WORK_PER_ARC * sum(map(len, self._inputs.values())) + _FREE_WORK
 
     def share(self, random: Random) -> None:
         queue: list[tuple[float, int, int]] = []

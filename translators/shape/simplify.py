@@ -15,7 +15,7 @@ from faultnet.translators.shape.circuit import (
     odd_ones,
 )
 
-_MOST_CAUSES = 128  # Keeps the work linear on a long chain of like gates.
+_MAX_CAUSES = 128  # Keeps the work linear on a long chain of like gates.
 
 
 def simplify(circuit: Circuit) -> None:
@@ -84,7 +84,7 @@ class _Simplifier:
             if literal not in implied  # a + (a + b) = a + b
             and causes.isdisjoint(negate(self._causes_of(literal ^ 1, node.domain)))  # a + a.b = a
         )
-        known = causes if len(causes) <= _MOST_CAUSES else inputs[:_MOST_CAUSES]
+        known = causes if len(causes) <= _MAX_CAUSES else inputs[:_MAX_CAUSES]
         self._causes[2 * number + node.negated] = frozenset(known)
         return node._replace(inputs=needed)
 

@@ -16,11 +16,11 @@ HOPELESS: int = 2**HOPELESS_DEGREE
 """Stands for this size and any larger."""
 
 # pyAgrum's triangulation takes memory that is quadratic in the nodes.
-_MOST_NODES_FOR_PYAGRUM = 5000
-_MOST_ENTRIES_FOR_PYAGRUM = 2_000_000
+_MAX_NODES_FOR_PYAGRUM = 5000
+_MAX_ENTRIES_FOR_PYAGRUM = 2_000_000
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Structure:
     """A net without its numbers. Nodes are known by their place in the file."""
 
@@ -74,8 +74,8 @@ def estimated_size(net: Structure) -> int:
 def suits_pyagrum(net: Structure) -> bool:
     """Whether `pyagrum_size` is quick on the net."""
     return (
-        len(net.sizes) <= _MOST_NODES_FOR_PYAGRUM
-        and net.table_entries <= _MOST_ENTRIES_FOR_PYAGRUM
+        len(net.sizes) <= _MAX_NODES_FOR_PYAGRUM
+        and net.table_entries <= _MAX_ENTRIES_FOR_PYAGRUM
         and all(parent < node for node, parents in enumerate(net.parents) for parent in parents)
     )
 

@@ -14,7 +14,7 @@ import numpy as np
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import BINARY_STATES, Element
 from faultnet.model.laws import Floats, Law
-from faultnet.translators.builder import certain
+from faultnet.translators.builder import certain, numbered_states
 from faultnet.translators.two_slice.circuit import FALSE, TRUE, Circuit, Signal
 from faultnet.translators.two_slice.slicing import Slicing
 
@@ -70,7 +70,7 @@ class Clocks:
             digit = circuit.promise(f"{stem}_x{place}", f"Digit of a count of steps, worth {place}")
             value, carried, cleared = np.indices((size, 2, 2))
             raised = np.minimum(value + carried, size - 1) if highest else (value + carried) % size
-            states = ("ok", *(f"d{number}" for number in range(1, size)))
+            states = numbered_states(size, "d")
             inputs = [circuit.before(digit), carry, reset]
             table = certain(raised * (1 - cleared), size)
             circuit.table(digit, states, inputs, table, certain(0, size))

@@ -13,7 +13,6 @@ from faultnet.model.elements import (
     BasicEvent,
     Component,
     Dependency,
-    DependencyKind,
     Element,
     RepairBox,
 )
@@ -78,7 +77,7 @@ def _top_speeds(elements: Sequence[Element]) -> dict[str, float]:
     """How fast persistent PDEPs can make the clocks of their dependents run."""
     speeds: dict[str, float] = {}
     for element in elements:
-        if isinstance(element, Dependency) and element.kind is DependencyKind.PDEP_PERSISTENT:
+        if isinstance(element, Dependency) and not element.forces:
             for name in element.dependents:
                 speeds[name] = speeds.get(name, 1.0) * max(element.factor, 1.0)
     return speeds

@@ -10,7 +10,7 @@ import numpy as np
 from faultnet.model.elements import BINARY_STATES, BasicEvent
 from faultnet.model.laws import Law, PhaseType
 from faultnet.model.transition_matrix import transition_matrix
-from faultnet.translators.builder import certain
+from faultnet.translators.builder import certain, numbered_states
 from faultnet.translators.two_slice.circuit import FALSE, TRUE, Circuit, Signal, chance_rows
 from faultnet.translators.two_slice.clocks import Clocks, step_hazards
 
@@ -50,8 +50,7 @@ class Wear:
         """A law that is no lifetime says only how likely the event is to hold at each time."""
         assert event.law is not None
         clock = self._clocks.mission(event)
-        times = self._clocks.slicing.times()
-        rows = np.stack([event.law.survival(times), event.law.cdf(times)], axis=-1)
+        rows = event.law.ok_and_failed(self._clocks.slicing.times())
         return self._circuit.table(
             target, BINARY_STATES, clock.digits, clock.spread(rows[1:]), rows[0]
         )
@@ -72,7 +71,7 @@ class Wear:
             table = certain([[index[value] for value in pair] for pair in products], len(values))
             note = f"Speed of the clock of '{name}': {', '.join(f'{v:g}' for v in values)}"
             level = self._circuit.promise(f"{name}_speed", note)
-            states = ("ok", *(f"speed{number}" for number in range(1, len(values))))
+            states = numbered_states(len(values), "speed")
             self._circuit.table(
                 level, states, [speed.level, self._circuit.before(condition)], table
             )
@@ -83,7 +82,7 @@ class Wear:
         self, target: Signal, name: str, law: PhaseType, speed: _Speed, renewed: Signal
     ) -> Signal:
         circuit, size = self._circuit, len(law.initial) + 1
-        circuit.builder.make_room(name, [len(speed.values), size, size])
+        circuit.builder.make_room(name, [2, len(speed.values), size, size])
         generator = law.generator()
         table = np.array([transition_matrix(generator, v * self._step) for v in speed.values])
         new = np.array([*law.initial, 0.0]) if any(law.initial) else np.eye(size)[0]
@@ -113,5 +112,5 @@ class Wear:
         circuit.builder.make_room(event.name, [2, *counter.shape, 2])
         hazards = counter.spread(step_hazards(law, self._clocks.slicing.times() * fastest))
         table = chance_rows(np.stack([np.zeros_like(hazards), hazards]))
-        start = np.array([law.survival(0.0), law.cdf(0.0)])
+        start = law.ok_and_failed(0.0)
         return circuit.table(target, BINARY_STATES, [tick, *counter.digits], table, start)

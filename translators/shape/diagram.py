@@ -16,12 +16,14 @@ from oxidd.util import DDMemoryError
 from faultnet.model.elements import BINARY_STATES, BasicEvent, Element, Gate, TableGate
 from faultnet.model.graph import FailureModel
 from faultnet.model.traversal import postorder
+from faultnet.translators.builder import numbered_states
 from faultnet.translators.shape.circuit import Circuit, Node, Op, read_circuit
 
-_MOST_EVENTS = 2000  # oxidd recurses once for each level.
-_MOST_ENTRIES = 20_000_000
-_MOST_FINAL_NODES = 200_000
-_MOST_NODES = 2_000_000
+_MAX_EVENTS = 2000  # oxidd recurses once for each level.
+_MAX_ENTRIES = 20_000_000
+_CACHE_ENTRIES = 2**18
+_MAX_FINAL_NODES = 200_000
+_MAX_NODES = 2_000_000
 """In all the intermediate diagrams together. The manager holds twice as many, so that it is this
 count, and not the timing of its garbage collector, that decides when we give up."""
 
@@ -33,13 +35,13 @@ class _TooLargeError(Exception):
     pass
 
 
-def layered(model: FailureModel, fewer_than: int) -> tuple[FailureModel, int] | None:
+def diagram_chain(model: FailureModel, fewer_than: int) -> tuple[FailureModel, int] | None:
     """The model as a chain, with its table entries; None unless those are `fewer_than`."""
     events = len(model.all_of(BasicEvent))
-    if events > _MOST_EVENTS or events + len(model.all_of(Gate)) < len(model.elements):
+    if events > _MAX_EVENTS or events + len(model.all_of(Gate)) < len(model.elements):
         return None
     circuit = read_circuit(model, {}, [model.top])
-    best, limit = None, min(fewer_than, _MOST_ENTRIES)
+    best, limit = None, min(fewer_than, _MAX_ENTRIES)
     for order in _orders(circuit):
         try:
             best, limit = _levels(circuit, order, limit)
@@ -68,7 +70,7 @@ def _orders(circuit: Circuit) -> Iterator[list[int]]:
 def _levels(circuit: Circuit, order: list[int], limit: int) -> tuple[list[_Level], int]:
     events = [number for number in order if circuit.nodes[number].op is Op.OPAQUE]
     top = _Diagrams(circuit, events).build(order)
-    if top.node_count() > _MOST_FINAL_NODES:
+    if top.node_count() > _MAX_FINAL_NODES:
         raise _TooLargeError
     levels, entries, before = [], 0, [top]
     for level, event in enumerate(events):
@@ -97,10 +99,10 @@ def _outcomes(function: BDDFunction, level: int) -> tuple[BDDFunction, BDDFuncti
 class _Diagrams:
     def __init__(self, circuit: Circuit, events: list[int]) -> None:
         self._nodes = circuit.nodes
-        self._manager = BDDManager(2 * _MOST_NODES + 2 * len(events), 1 << 18, 1)
+        self._manager = BDDManager(2 * _MAX_NODES + 2 * len(events), _CACHE_ENTRIES, 1)
         variables = self._manager.add_vars(len(events))
         self._functions = dict(zip(events, map(self._manager.var, variables), strict=True))
-        self._nodes_left = _MOST_NODES
+        self._nodes_left = _MAX_NODES
 
     def build(self, order: list[int]) -> BDDFunction:
         for number in order:
@@ -144,7 +146,7 @@ def _chain(model: FailureModel, levels: list[_Level]) -> list[Element]:
         certain = [(*zeros[:state], 1.0, *zeros[state + 1 :]) for state in range(size)]
         gate = TableGate(
             scratch.unused_name(f"{top.name}_after_{names[event]}"),
-            ("ok", *(f"s{state}" for state in range(1, size))),
+            numbered_states(size),
             (*(previous.name for previous in chain[-1:]), names[event]),
             tuple(certain[state] for state in outcomes),
             helper=True,
