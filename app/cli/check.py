@@ -14,6 +14,8 @@ from faultnet.cli.console import Console, Outcome, worst
 from faultnet.cli.max_probability import hold_to_limit, top_estimates
 from faultnet.cli.summaries import describe_check, describe_network
 from faultnet.exporters.formats import format_named
+from faultnet.model.diagnostics import Diagnostic, InputError, Position, listing
+from faultnet.model.graph import FailureModel
 from faultnet.model.network.header import Header
 from faultnet.model.network.slices import slice_name
 from faultnet.recorded import differences, read_header, recorded_options
@@ -53,7 +55,7 @@ def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
     if header:
         flags = _with_recorded(flags, header)
     options = shared.net_options(flags)
-    model = shared.load(flags)
+    model = _model_of(flags, header, path) if path and header else shared.load(flags)
     network = api.translate(model, **options)
     console.warn(network.warnings)
     if path and header:
@@ -75,6 +77,19 @@ def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
         outcome = worst(outcome, hold_to_limit(console, top_estimates(model, network.time), limit))
     console.finish()
     return outcome
+
+
+def _model_of(flags: shared.Flags, header: Header, path: Path) -> FailureModel:
+    """Another model's net brings a top event that the user never named, so say where it is from."""
+    try:
+        return shared.load(flags)
+    except InputError as error:
+        sources = [source.name for source in header.sources]
+        if any(Path(file).name in sources or not Path(file).is_file() for file in flags["files"]):
+            raise
+        message = f"this net is of '{header.top_event}' in {listing(sources)}"
+        origin = Diagnostic("error", message, Position(str(path)), "check it against that model")
+        raise InputError([*error.diagnostics, origin]) from error
 
 
 def _with_recorded(flags: shared.Flags, header: Header) -> shared.Flags:

@@ -111,7 +111,7 @@ def _write_tree(
     entry: OutputFormat,
 ) -> None:
     if unused := [f"--{name}" for name in options if name != "time"]:
-        raise InputError(f"{', '.join(unused)} shapes a network, and {entry.name} holds a tree")
+        raise InputError(f"{entry.name} holds a tree, which has no use for {', '.join(unused)}")
     if (time := options.get("time")) is not None:
         model = replace(model, mission_time=time)
     entry.write(model)  # This logs the writer's warnings, which --strict must see first.

@@ -57,3 +57,19 @@ def test_the_library_mirrors_the_commands(tmp_path):
     assert network.to_pyagrum().size() == len(network.nodes)
     with pytest.raises(faultnet.InputError, match="translate the model first"):
         faultnet.save(model, tmp_path / "cardiac.bif")
+
+
+@pytest.mark.parametrize("written", [True, False])
+def test_a_net_given_as_a_model_gets_a_hint(cli, written):
+    if written:
+        cli("translate", EXAMPLES / "cooling.xml", "-o", "net.xdsl")
+    run = cli("check", EXAMPLES / "cooling.xml", "net.xdsl")
+    assert run.code == 2
+    assert "one to check with --network" in run.err
+
+
+def test_another_models_net_is_named_as_such(cli):
+    cli("translate", CARDIAC, "-o", "net.bif")
+    run = cli("check", EXAMPLES / "cooling.xml", "--network", "net.bif")
+    assert run.code == 2
+    assert "net.bif: this net is of 'System' in 'cardiac_assist.dft'" in run.err

@@ -55,12 +55,3 @@ def test_a_check_says_that_a_net_was_written_with_other_values(tmp_path):
 
 def test_a_check_of_one_top_lists_it():
     assert [one.top_event for one in faultnet.check(COOLING, time=1).tops] == ["NoCooling"]
-
-
-@pytest.mark.parametrize("written", [True, False])
-def test_a_net_given_as_a_model_gets_a_hint(cli, written):
-    if written:
-        cli("translate", COOLING, "-o", "net.xdsl")
-    run = cli("check", COOLING, "net.xdsl")
-    assert run.code == 2
-    assert "one to check with --network" in run.err
