@@ -110,12 +110,15 @@ def _check_dormancy(model: FailureModel, modules: SpareModules, log: Log) -> Non
 
 def _warn_of_exposed_spares(model: FailureModel, modules: SpareModules, log: Log) -> None:
     spares = set(_spare_units(modules))
+    can_sleep = set(below(model, spares))
     for gate in model.all_of(Gate):
         if is_spare_gate(gate):
             continue
         for name in gate.inputs:
             unit = modules.unit_of.get(name)
-            if unit in spares and modules.unit_of.get(gate.name) != unit:
+            is_exposed = unit in spares and modules.unit_of.get(gate.name) != unit
+            # The primary of a spare gate that is itself a spare sleeps too.
+            if is_exposed or (name in can_sleep and gate.name not in can_sleep):
                 log.warn(
                     f"the spare '{name}' also feeds '{gate.name}', and stays dormant until claimed",
                     gate.position,
