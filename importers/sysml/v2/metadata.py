@@ -294,7 +294,7 @@ class _Lowering:
     def _define(
         self, holder: Instance, kind: str, name: str, metadata: Instance, scope: Scope
     ) -> None:
-        part = next(outer for outer in holder.ancestry() if not is_port(outer))
+        part = next(outer for outer in holder.ancestry() if outer in self._structure.components)
         component = self._structure.components[part]
         if kind == "CommonCause":
             texts = self._values.strings(metadata, "affects")
