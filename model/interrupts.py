@@ -10,8 +10,11 @@ import os
 import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
+
+_IN_COMMAND = ContextVar("in_command", default=False)
 
 
 @contextmanager
@@ -29,6 +32,7 @@ def _handling(number: signal.Signals, usual: Any, handler: Any) -> Iterator[None
 def ending_at_once() -> Iterator[None]:
     """Ctrl-C ends the process. This is for a command; a library must not do that to its host."""
     with ExitStack() as stack:
+        stack.callback(_IN_COMMAND.reset, _IN_COMMAND.set(True))
         if os.getpid() != 1:  # The system does not end the first process of a container.
             stack.enter_context(
                 _handling(signal.SIGINT, signal.default_int_handler, signal.SIG_DFL)
@@ -40,7 +44,7 @@ def ending_at_once() -> Iterator[None]:
 def cleaning_up() -> Iterator[None]:
     """Within `ending_at_once`, Ctrl-C and SIGTERM raise KeyboardInterrupt here."""
     with ExitStack() as stack:
-        if signal.getsignal(signal.SIGINT) is signal.SIG_DFL:
+        if _IN_COMMAND.get():
             for number in (signal.SIGINT, signal.SIGTERM):
                 stack.enter_context(_handling(number, signal.SIG_DFL, signal.default_int_handler))
         yield

@@ -19,6 +19,8 @@ SUM_TOLERANCE = 1e-9
 """How far probabilities that a user typed may be from adding up to 1."""
 
 MAX_PHASES = 1000
+MAX_MAGNITUDE = 1e30
+"""Of a rate, a factor or a time, so that no product of them overflows."""
 
 
 class Law(ABC):
@@ -68,6 +70,8 @@ def check_probability(what: str, value: float) -> Iterator[str]:
 def check_rate(what: str, value: float) -> Iterator[str]:
     if not 0 <= value < math.inf:
         yield f"{what} is {value:g}, but must be a finite number, 0 or more"
+    elif value > MAX_MAGNITUDE:
+        yield f"{what} is {value:g}, but must be at most {MAX_MAGNITUDE:g}"
 
 
 def check_positive(what: str, value: float) -> Iterator[str]:

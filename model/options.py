@@ -6,8 +6,9 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from faultnet.model.diagnostics import Log
+from faultnet.model.diagnostics import LimitError, Log
 from faultnet.model.graph import FailureModel
+from faultnet.model.laws import check_rate
 
 NetKind = Literal["interval", "2tbn"]
 Ties = Literal["split", "whole"]
@@ -15,6 +16,8 @@ Keep = Literal["all", "top"]
 
 DEFAULT_INTERVALS = 10
 DEFAULT_STEPS = 1000
+MAX_INTERVALS = 1_000_000
+MAX_EFFORT = 1000
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,8 +38,8 @@ class Options:
 
     def __post_init__(self) -> None:
         log = Log()
-        if self.time is not None and not 0 <= self.time < math.inf:
-            log.error(f"--time is {self.time:g}, but must be a finite number, 0 or more")
+        for problem in check_rate("--time", self.time or 0):
+            log.error(problem)
         if self.step is not None and not 0 < self.step < math.inf:
             log.error(f"--step is {self.step:g}, but must be a finite number above 0")
         if self.intervals < 1:
@@ -52,6 +55,9 @@ class Options:
         if self.keep not in ("all", "top"):
             log.error(f"--keep is '{self.keep}', but must be all or top")
         log.raise_errors()
+        for flag, limit in (("intervals", MAX_INTERVALS), ("effort", MAX_EFFORT)):
+            if (getattr(self, flag) or 0) > limit:
+                raise LimitError(f"--{flag} is over the limit of {limit:,}")
 
 
 def mission_time(model: FailureModel, given: float | None, log: Log) -> float:

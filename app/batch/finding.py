@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from itertools import chain, count
 from pathlib import Path
 
+from faultnet.importers.folders import files_below, real, require_within
 from faultnet.importers.formats import FORMATS, format_named
 from faultnet.importers.source import Source
 from faultnet.model.diagnostics import FaultnetError, InputError, Position
@@ -34,6 +35,7 @@ def find_entries(
     format_name: str | None,
     folder: Path,
     extension: str,
+    allow_outside: bool = False,
 ) -> tuple[list[Entry], list[Path]]:
     """The models, and the files in the folders that were passed over as being none."""
     formats = [format_named(format_name)] if format_name else FORMATS.values()
@@ -43,37 +45,39 @@ def find_entries(
         problem = "the summary would replace this file, which is no summary"
         raise InputError(problem, Position(str(summary)), "name another folder with -o")
 
-    places = {project: Path(_real(project).name or "project") for project in projects}
+    places = {project: Path(real(project).name or "project") for project in projects}
     others: list[Path] = []
     for path in paths:
         if not os.path.isdir(path):  # noqa: PTH112 (it never raises)
             places.setdefault(path, Path(path.name))
             continue
-        for file in _files_below(path, {_real(p) for p in (folder, summary, *projects)}):
+        for file in _files_below(
+            path, {real(p) for p in (folder, summary, *projects)}, allow_outside
+        ):
             if file.suffix.lower() in wanted:
+                if not allow_outside:
+                    require_within(file, path)
                 places.setdefault(file, file.relative_to(path))
             else:
                 others.append(file)
 
-    distinct = {_real(path): path for path in reversed(places)}
-    sides = {path: _side_files(path) for path in places if distinct[_real(path)] is path}
-    beside = {_real(side) for side in chain(*sides.values())}
-    models = [path for path in sides if _real(path) not in beside]
+    distinct = {real(path): path for path in reversed(places)}
+    sides = {
+        path: _side_files(path, allow_outside) for path in places if distinct[real(path)] is path
+    }
+    beside = {real(side) for side in chain(*sides.values())}
+    models = [path for path in sides if real(path) not in beside]
     if not models:
         hint = f"a folder is searched for {', '.join(sorted(wanted))}"
         raise InputError("no model was found", hint=hint)
-    taken = [*distinct, *beside, *map(_real, others), _real(summary)]
+    taken = [*distinct, *beside, *map(real, others), real(summary)]
     outputs = _outputs([folder / places[path] for path in models], extension, taken)
     entries = [
         Entry(tuple(map(_as_argument, (path, *sides[path]))), output)
         for path, output in zip(models, outputs, strict=True)
     ]
     used = beside.union(distinct)
-    return entries, [file for file in dict.fromkeys(others) if _real(file) not in used]
-
-
-def _real(path: Path) -> Path:
-    return Path(os.path.realpath(path))
+    return entries, [file for file in dict.fromkeys(others) if real(file) not in used]
 
 
 def _as_argument(path: Path) -> str:
@@ -81,20 +85,11 @@ def _as_argument(path: Path) -> str:
     return str(path.absolute() if str(path) == "-" else path)
 
 
-def _files_below(root: Path, left_out: set[Path]) -> Iterator[Path]:
-    def refuse(error: OSError) -> None:
-        raise InputError(f"cannot be read: {error.strerror}", Position(error.filename)) from error
-
+def _files_below(root: Path, left_out: set[Path], allow_outside: bool) -> Iterator[Path]:
     def counts(path: Path) -> bool:
-        return not path.name.startswith(".") and _real(path) not in left_out
+        return real(path) not in left_out
 
-    seen = {_real(root)}
-    for parent, folders, files in os.walk(root, onerror=refuse, followlinks=True):
-        new = {_real(Path(parent, name)): name for name in sorted(folders, reverse=True)}
-        folders[:] = sorted(n for real, n in new.items() if real not in seen)
-        folders[:] = [name for name in folders if counts(Path(parent, name))]
-        seen.update(_real(Path(parent, name)) for name in folders)
-        yield from filter(counts, (Path(parent, name) for name in sorted(files)))
+    return filter(counts, files_below(root, counts, allow_outside))
 
 
 def _head(path: Path) -> str:
@@ -104,20 +99,24 @@ def _head(path: Path) -> str:
         return ""
 
 
-def _side_files(model: Path) -> list[Path]:
+def _side_files(model: Path, allow_outside: bool) -> list[Path]:
     """The tables of numbers that have the model's own stem."""
     suffix = model.suffix.lower()
     if not any(entry.takes_side_files and suffix in entry.extensions for entry in FORMATS.values()):
         return []
     beside = (model.with_suffix(extension) for extension in _SIDE_EXTENSIONS)
-    return [p for p in beside if os.path.lexists(p) and not _YAML_MODEL.search(_head(p))]
+    found = list(filter(os.path.lexists, beside))
+    if not allow_outside:
+        for path in found:
+            require_within(path, model.parent)
+    return [path for path in found if not _YAML_MODEL.search(_head(path))]
 
 
 def _outputs(places: Sequence[Path], extension: str, inputs: Iterable[Path]) -> Iterator[Path]:
     """Names that differ from the inputs and each other, also where case is ignored."""
 
     def key(path: Path) -> str:
-        return str(_real(path)).casefold()
+        return str(real(path)).casefold()
 
     taken = {str(path).casefold() for path in inputs}
     plain = [place.with_name(place.stem + extension) for place in places]

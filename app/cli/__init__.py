@@ -15,7 +15,7 @@ import click
 
 from faultnet.cli.console import Outcome, print_refusal
 from faultnet.model.diagnostics import FaultnetError, InputError, LimitError, did_you_mean
-from faultnet.model.interrupts import cleaning_up, ending_at_once
+from faultnet.model.interrupts import ending_at_once
 
 _BAD_INPUT, _OVER_LIMIT, _OUR_FAULT = 2, 3, 4
 _INTERRUPTED, _CLOSED_PIPE = 130, 141
@@ -59,11 +59,8 @@ class _LazyGroup(click.Group):
 
 @click.group("faultnet", cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="faultnet", message="faultnet %(version)s")
-@click.pass_context
-def faultnet_command(context: click.Context) -> None:
+def faultnet_command() -> None:
     """Translate fault trees and annotated architectures into checked Bayesian networks."""
-    if context.invoked_subcommand == "batch":  # It only waits, and has workers to stop.
-        context.with_resource(cleaning_up())
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import json
-import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -26,6 +24,7 @@ from faultnet.cli.format_name import FormatName
 from faultnet.exporters.formats import FORMATS, format_named
 from faultnet.files import write_atomically
 from faultnet.model.diagnostics import InputError
+from faultnet.model.interrupts import cleaning_up
 
 _OUTCOMES: dict[Status, Outcome] = {
     "failed": Outcome.FAILED,
@@ -78,12 +77,14 @@ def batch_command(
         raise InputError(f"--timeout is {timeout:g}, but must be above 0")
     arguments = _translate_arguments(flags, check)
     extension = format_named(flags["to"]).extension
-    entries, skipped = find_entries(paths, projects, flags["format"], output, extension)
+    entries, skipped = find_entries(
+        paths, projects, flags["format"], output, extension, flags["allow_outside"]
+    )
     results = {entry: Result(entry) for entry in entries}
     is_interrupted = False
     try:
         with (
-            _signals_as_interrupts(),
+            cleaning_up(),
             _runner(jobs, scheduler) as run,
             closing(run_batch(entries, arguments, output, run, timeout)) as arrivals,
             _progress_bar(len(entries)) as advance,
@@ -130,18 +131,6 @@ def _runner(jobs: int | None, address: str | None) -> Iterator[Callable[[Sequenc
         if not client.nthreads():
             _to_stderr().say("the cluster has no workers yet; waiting for one")
         yield partial(run_on_cluster, client=client)
-
-
-@contextmanager
-def _signals_as_interrupts() -> Iterator[None]:
-    """Ctrl-C or a cancelled CI job must stop the workers, also as a container's first process."""
-    with ExitStack() as stack:
-        is_main = threading.current_thread() is threading.main_thread()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            if is_main and signal.getsignal(number) is signal.SIG_DFL:
-                signal.signal(number, signal.default_int_handler)
-                stack.callback(signal.signal, number, signal.SIG_DFL)
-        yield
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from faultnet.model.expressions.terms import TIME, ExpressionError, Term, apply,
 Step = float | tuple[str, tuple[int, ...]]
 """A number, or an operator with the places of the earlier steps that are its arguments."""
 
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _SIGNED_NUMBER = re.compile(rf"[-+]?{_NUMBER}")
 _TOKEN = re.compile(
     rf"(?P<number>{_NUMBER})|(?P<call>[^\W\d]\w*)\s*\(|(?P<name>[^\W\d]\w*)|(?P<sign>\*\*|\S)"

@@ -24,7 +24,7 @@ from support import EXAMPLES
 MUTANTS = int(os.environ.get("FAULTNET_FUZZ", "40"))
 
 PIECE = re.compile(r"\d[\d.]*(?:e-?\d+)?|\w+|\s+|.", re.DOTALL)
-NUMBERS = ["0", "1", "2", "-1", "0.5", "1e308", "1e-320", "1e999", "nan", "9" * 30, "²", ""]
+NUMBERS = ["0", "1", "2", "-1", "0.5", "1e30", "1e308", "1e-320", "1e999", "nan", "9" * 30, "²", ""]
 SIGNS = [*"\"'()[]{}<>;:,.=*&|!#~-\\/\n\t\0é", "::", "null", "true", "not "]
 
 

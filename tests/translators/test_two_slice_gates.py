@@ -189,6 +189,6 @@ def test_the_last_slice_is_at_the_mission_time(time, step, steps, warned):
 
 def test_absurd_numbers_of_steps_are_refused():
     with pytest.raises(LimitError, match="longer --step"):
-        two_slice(model_of(REPAIRED), time=1e300, step=1e-300)
+        two_slice(model_of(REPAIRED), time=1e30, step=1e-300)
     with pytest.raises(LimitError, match="'A' depends on time"):
         two_slice(model_of(BasicEvent("A", Weibull(1, 2))), time=1, step=1e-8)
