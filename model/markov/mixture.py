@@ -32,6 +32,7 @@ _MAX_NODES = 60
 _MAX_WORK = 2e10  # Multiplications.
 _MAX_CELLS = 40_000_000
 _MAX_THINNING = 20
+_MAX_RESCALING = 100
 _TOO_MANY = "the failure times of its shared events need too many scenarios"
 
 
@@ -147,14 +148,19 @@ class Scenarios:
 
     def _scaled(self, weight: Floats, failed: int, time: float) -> Floats:
         """The weights, made to add up to the exact chance that just these events fail."""
-        chance = math.prod(
-            float(law.cdf(time) if failed >> bit & 1 else law.survival(time))
-            for bit, law in enumerate(self._laws)
-        )
-        if not chance:
+        fails = survives = 1.0
+        for bit, law in enumerate(self._laws):
+            if failed >> bit & 1:
+                fails *= law.probability(time)
+            else:
+                survives *= float(law.survival(time))
+        if not fails * survives:
             return np.zeros_like(weight)
-        # Nodes that miss all the mass give NaN, with which no rule is ever confirmed.
-        return weight * (chance / (float(weight.sum()) or math.nan))
+        # Rules whose nodes all miss a narrow density would agree on what happens in its tail.
+        # They give NaN, with which no rule is ever confirmed.
+        found = float(weight.sum()) / fails
+        is_near = 1 / _MAX_RESCALING < found < _MAX_RESCALING
+        return weight * (survives / found if is_near else math.nan)
 
 
 def _smoothing_power(law: Law) -> float:

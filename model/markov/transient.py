@@ -30,8 +30,13 @@ _MAX_DENSE = 3000
 _MAX_FACTORED = 9000
 _FROZEN_STEPS = (1, 2, 3, 4, 6, 8)
 _IMPLICIT_STEPS = (8, 16, 32, 64, 128, 256, 512)
-_MAX_JUMPS = 500.0  # exp(-jumps) must not underflow.
+_OVERFLOWING = 1e305  # A rate times a duration.
+_MAX_JUMPS = 500.0  # In one piece; exp(-jumps) must not underflow.
 CERTAIN_HAZARD = 700.0  # A cumulative hazard past which nothing survives.
+_SOARING = 1000.0  # The factor by which a cumulative hazard past 1 may grow in one span.
+_BUNCHED = 0.9  # The share of its gain that a hazard may have in a third of the span,
+_SLIGHT = 1e-6  # unless that gain is below this share of the whole.
+_SHORTEST_SPAN = 1e-14  # As a share of its end.
 
 _Scheme = Callable[[Floats, float, float, int], Floats]
 
@@ -55,6 +60,8 @@ class Transient:
             return self._extrapolate(columns, start, stop, self._frozen, _FROZEN_STEPS, 2)
         duration = stop - start
         if duration not in self._matrices:
+            if float(chain.rates.max()) * duration > _OVERFLOWING:
+                self._spend(math.inf)
             rates = chain.rates * duration
             series, squaring = self._costs(rates, columns)
             factoring = self._factoring_cost() * len(_IMPLICIT_STEPS)
@@ -125,23 +132,33 @@ class Transient:
             columns = self._exponential(columns, chain.rates * span[chain.clock_of])
         return columns
 
+    def _hazards(self, times: Floats) -> Floats:
+        """The time, and then each cumulative hazard, with a column for each of `times`."""
+        return np.array([times, *(c.law.cumulative_hazard(times) for c in self._chain.clocks)])
+
     def _spans(self, start: float, stop: float, count: int) -> Floats:
-        """How far time, and then each cumulative hazard, advances in each of `count` steps."""
-        times = np.linspace(start, stop, count + 1)
-        hazards = [clock.law.cumulative_hazard(times) for clock in self._chain.clocks]
+        """How far each of those advances in each of `count` steps."""
         with np.errstate(invalid="ignore"):
-            spans = np.diff([times, *hazards], axis=1)
-        finite: Floats = np.nan_to_num(spans, nan=CERTAIN_HAZARD, posinf=CERTAIN_HAZARD).clip(
-            min=0.0
-        )
-        return finite
+            spans = np.diff(self._hazards(np.linspace(start, stop, count + 1)), axis=1)
+        finite: Floats = np.nan_to_num(spans, nan=CERTAIN_HAZARD, posinf=CERTAIN_HAZARD)
+        return finite.clip(min=0.0)
 
     def _hides_order(self, start: float, stop: float, whole: Floats) -> bool:
-        """Whether two hazards are so bunched that finer steps would agree without being right."""
+        """Whether finer steps could agree on which failure comes first, and all be wrong.
+
+        So they do if two hazards are bunched in one step, or if one soars: at its mean rate it
+        then beats all others at once, though it may be nothing for much of the way.
+        """
+        if not self._chain.clocks or stop - start <= _SHORTEST_SPAN * stop:
+            return False
+        before, after = self._hazards(np.array([start, stop]))[1:].T
+        if (after > _SOARING * np.maximum(before, 1.0))[before < CERTAIN_HAZARD].any():
+            return True
         spans = self._spans(start, stop, 3)
         total = spans.sum(axis=1)
-        bunched = (spans.max(axis=1) > 0.9 * total) & (total > 1e-6 * np.minimum(whole, 1.0))
-        return bool(bunched[1:].sum() > 1) and stop - start > 1e-14 * stop
+        is_bunched = spans.max(axis=1) > _BUNCHED * total
+        matters = total > _SLIGHT * np.minimum(whole, 1.0)
+        return bool((is_bunched & matters)[1:].sum() > 1)
 
     def _implicit(self, columns: Floats, start: float, stop: float, count: int) -> Floats:
         """`count` backward Euler steps, which stay positive however stiff the chain is."""

@@ -21,7 +21,7 @@ from faultnet.model.elements import (
     Transition,
     states_of,
 )
-from faultnet.model.laws import Exponential, PhaseType, Weibull
+from faultnet.model.laws import Exponential, Lognormal, PhaseType, Weibull
 from ftpp import processors
 from random_trees import DYNAMIC, REPAIR, describe, random_tree
 from support import EXAMPLES, corpus_rows, model_of, read_text
@@ -217,3 +217,19 @@ def test_the_reductions_for_the_top_change_nothing(seed, features):
             model.put(replace(event, law=Exponential(1.0), dormancy=0.5))
     whole = markov_distributions(model, 1.0, variables(model))[model.top][1]
     assert top(model) == pytest.approx(whole, 1e-11, 0), describe(model)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "time", "expected"),
+    [
+        # The difference of the two logarithms is normal.
+        (Lognormal(0, 0.05), Lognormal(0.05, 0.05), 100, stats.norm.cdf(math.sqrt(0.5))),
+        # The Laplace transform of the Weibull law.
+        (Weibull(1, 30), Exponential(1), 100, stats.weibull_min(30).expect(lambda t: np.exp(-t))),
+        (Exponential(1), Weibull(1, 8), 1e5, 1 - stats.weibull_min(8).expect(lambda t: np.exp(-t))),
+    ],
+)
+def test_a_hazard_that_soars_early_in_the_mission_keeps_its_order(first, second, time, expected):
+    gate = Gate("T", GateKind.PAND, ("A", "B"))
+    model = model_of(gate, BasicEvent("A", first), BasicEvent("B", second))
+    assert top(model, time) == pytest.approx(expected, rel=1e-7)
