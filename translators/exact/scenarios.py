@@ -16,9 +16,10 @@ from faultnet.model.groups import Group
 from faultnet.model.laws import Floats
 from faultnet.model.markov.joint import distinct_rows
 from faultnet.model.markov.layout import Indices, States
-from faultnet.model.markov.mixture import Mixture, Scenarios
+from faultnet.model.markov.mixture import Scenarios
 from faultnet.model.markov.split import Split
 from faultnet.translators.builder import NetBuilder, certain, numbered_states
+from faultnet.translators.exact.measure import measure_for
 from faultnet.translators.exact.nodes import (
     MAX_GROUP_ENTRIES,
     check_entries,
@@ -56,7 +57,8 @@ def add_mixture(
     ]
     width = 1 + sum(grid.entries_per_scenario for grid in grids)
     limit = min(MAX_SCENARIOS, MAX_GROUP_ENTRIES // width)
-    mixture = scenarios.smallest(time, _moments, min(limit, _FEW_SCENARIOS), limit)
+    measure = measure_for(model, split.parts, scenarios.outcomes)
+    mixture = scenarios.smallest(time, measure, min(limit, _FEW_SCENARIOS), limit)
     members = sum(2 * grid.values.size for grid in grids)
     check_entries(builder, group, width * len(mixture.weights) + members)
 
@@ -117,15 +119,3 @@ def _add_part(
         description=f"The rest of the state of the part of {stem}",
     )
     return look, detail
-
-
-def _moments(mixture: Mixture) -> Floats:
-    """The chance that a member is failed, and that two of different parts both are."""
-    ones = np.ones((len(mixture.weights), 1))
-    pairs = zip(mixture.tables, mixture.outcomes, strict=True)
-    failed = np.hstack([ones, *(table @ outcomes for table, outcomes in pairs)])
-    moments = (failed.T * mixture.weights) @ failed
-    widths = [1, *(outcomes.shape[1] for outcomes in mixture.outcomes)]
-    part_of = np.repeat(np.arange(len(widths)), widths)
-    apart: Floats = moments[part_of[:, None] < part_of]
-    return apart
