@@ -16,6 +16,8 @@ class Marginals:
     runs: dict[str, int] = field(default_factory=dict)
     """For each variable that was sampled, the number of runs."""
     junction_tree_entries: int | None = None
+    relative_error: float = 0.0
+    """Of what was not sampled, where quadrature or extrapolation went into it."""
 
     @classmethod
     def of_samples(cls, distributions: dict[str, Floats], runs: int) -> Marginals:
@@ -33,7 +35,7 @@ class Marginals:
         probability = min(float(self.distributions[name][1:].sum()), 1.0)
         if runs := self.runs.get(name):
             return estimate_from(round(probability * runs), runs, self.method)
-        return Estimate(probability, self.method)
+        return Estimate(probability, self.method, self.relative_error * probability)
 
 
 def _by_samples(runs: int) -> str:

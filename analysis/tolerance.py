@@ -10,7 +10,7 @@ from faultnet import translators
 from faultnet.analysis.inference import MAX_ENTRIES
 from faultnet.analysis.references import exact_reference
 from faultnet.analysis.refinement import cut_into
-from faultnet.analysis.refinement.pace import pace
+from faultnet.analysis.refinement.pace import fewest_parts
 from faultnet.analysis.solving import solve_within
 from faultnet.model.diagnostics import Diagnostic, LimitError
 from faultnet.model.graph import FailureModel
@@ -71,8 +71,8 @@ class _Search:
 
     def run(self, tolerance: float) -> tuple[int, float]:
         parts = _FIRST_STEPS if self._stepped else _FIRST_INTERVALS
-        # Nets that are coarser than the model's pace can agree with each other and all be wrong.
-        trusted = pace(bearing_on(self._model, [self._model.top]), self._time)
+        own = bearing_on(self._model, [self._model.top])
+        trusted = fewest_parts(own, self._time, self.options_for(parts, self._options))
         values: list[float] = []
         best = ""
         while parts <= _MOST_PARTS:

@@ -24,7 +24,7 @@ class Mismatch:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class CheckResult:
-    """An error is the half-width of a 99.9% confidence interval, and 0 for an exact value."""
+    """A sampled value's error covers its 99.9% confidence interval. An exact value's is 0."""
 
     verdict: Verdict
     top: str

@@ -10,7 +10,7 @@ import numpy as np
 from faultnet.analysis.answer.distribution import Distribution
 from faultnet.analysis.inference import MAX_ENTRIES, exact_marginal
 from faultnet.analysis.refinement import doublings, finer_nets
-from faultnet.analysis.refinement.pace import is_smooth, needs_clock, pace
+from faultnet.analysis.refinement.pace import fewest_parts, is_smooth, needs_clock
 from faultnet.analysis.refinement.richardson import (
     NEGLIGIBLE,
     SAFETY,
@@ -41,7 +41,7 @@ _TABLE_ENTRIES = 10_000_000
 def by_nets(model: FailureModel, options: Options, progress: Progress) -> Distribution:
     """From ever finer nets. Raises LimitError if too few can be solved to tell the error."""
     assert options.time is not None
-    needed, smooth = pace(model, options.time), is_smooth(model)
+    needed, smooth = fewest_parts(model, options.time, options), is_smooth(model)
     counts = _steps(model, needed) if options.net == "2tbn" else _INTERVALS
     series: list[tuple[int, Floats]] = []
     best = None
@@ -53,7 +53,6 @@ def by_nets(model: FailureModel, options: Options, progress: Progress) -> Distri
                 method = JUNCTION_TREE if network.steps is None else "two-slice net"
                 return Distribution(values, np.zeros_like(values), method)
             series.append((parts, values))
-            # Nets that are coarser than the model's pace can agree and all be wrong.
             if len(series) >= _FEWEST_NETS and parts >= 2 * needed:
                 kind = "interval" if network.steps is None else "two-slice"
                 best = _limit_of(series, f"{kind} nets", smooth)

@@ -23,11 +23,14 @@ def estimates_on_net(
         network = translate(model, replace(options, time=time))
         if not estimates:
             model.log.extend(network.warnings)
-        probability = solve(network).failure(network.top).probability
+        marginals = solve(network)
+        probability = marginals.failure(network.top).probability
         if network.kind == "2tbn":
             method = f"the two-slice net with step {network.step:.12g}"
         else:
             method = f"the net of {options.intervals} intervals"
+        if runs := marginals.runs.get(network.top):
+            method = f"{runs:,} samples of {method}"
         error = abs(probability - truth.probability) + truth.error
         estimates[time] = Estimate(probability, method, error)
     return estimates

@@ -56,14 +56,6 @@ Bands = dict[Key, Band]
 FAILED = "failed"
 
 
-def band_of(probability: float, runs: int, precision: Precision) -> Band:
-    low = high = probability
-    if runs:
-        low, high = confidence_interval(min(round(probability * runs), runs), runs, _RISK)
-    room = precision.of_marginal(probability)
-    return Band(probability, low - room, high + room)
-
-
 @dataclass(frozen=True)
 class Probe:
     """Where one probability of the model is found among marginals."""
@@ -75,14 +67,19 @@ class Probe:
 
 def bands_of(marginals: Marginals, probes: list[Probe], precision: Precision = DOUBLE) -> Bands:
     return {
-        probe.key: band_of(
-            float(marginals.distributions[probe.variable].take(probe.states).sum()),
-            marginals.runs.get(probe.variable, 0),
-            precision,
-        )
+        probe.key: _band_of(marginals, probe, precision)
         for probe in probes
         if probe.variable in marginals.distributions
     }
+
+
+def _band_of(marginals: Marginals, probe: Probe, precision: Precision) -> Band:
+    low = high = value = float(marginals.distributions[probe.variable].take(probe.states).sum())
+    if runs := marginals.runs.get(probe.variable):
+        low, high = confidence_interval(min(round(value * runs), runs), runs, _RISK)
+    # An exact net is made by the same quadrature as its reference, and may be as far off.
+    room = precision.of_marginal(value) + 2 * marginals.relative_error * value
+    return Band(value, low - room, high + room)
 
 
 def differing(found: Bands, expected: Bands) -> list[Key]:
@@ -90,9 +87,10 @@ def differing(found: Bands, expected: Bands) -> list[Key]:
 
 
 def is_sharp(found: Band, expected: Band) -> bool:
-    """Whether the comparison had the power to fail. Two exact zeros have it."""
+    """Whether the comparison had the power to fail. It has against an exact zero."""
     scale = max(found.value, expected.value)
-    return found.radius + expected.radius <= SHARP * scale + 2 * SINGLE.absolute
+    room = found.radius + expected.radius
+    return room <= SHARP * scale or (expected.value == 0 and room <= 2 * SINGLE.absolute)
 
 
 def mismatches_of(

@@ -23,7 +23,7 @@ from faultnet.analysis.check.comparison import (
 from faultnet.analysis.check.probes import translation_bands
 from faultnet.analysis.check.ruling import Ruling
 from faultnet.analysis.refinement import cut_into, doublings, finer_nets
-from faultnet.analysis.refinement.pace import needs_clock, pace
+from faultnet.analysis.refinement.pace import fewest_parts, needs_clock, pace
 from faultnet.analysis.refinement.richardson import NEGLIGIBLE, SAFETY, extrapolated
 from faultnet.analysis.solving import solve, solve_within
 from faultnet.model.diagnostics import LimitError
@@ -73,6 +73,7 @@ class Ladder:
         )
         self.top = (model.top, FAILED)
         self.pace = pace(model, time)
+        self.trusted = fewest_parts(model, time, self.options)
         self.rungs: list[Rung] = []
 
     def climb(self) -> Ruling:
@@ -112,7 +113,7 @@ class Ladder:
     def _biases(self, limits: Bands) -> Iterator[Mismatch]:
         """Limits that have come to rest, twice running, well away from the reference."""
         finest = self.rungs[-1].parts
-        earlier = self._limits(self.rungs[:-1]) if finest >= self.pace else {}
+        earlier = self._limits(self.rungs[:-1]) if finest >= self.trusted else {}
         for key, limit in limits.items():
             expected = self.expected[key]
             far = abs(limit.value - expected.value) > 2 * limit.radius + expected.radius
@@ -155,7 +156,7 @@ class Ladder:
     def strays(self, written: Rung) -> Iterator[Mismatch]:
         """Values of the written net that are further off than the rungs can explain."""
         coarser = [rung for rung in self.rungs if rung.parts <= written.parts]
-        if len(coarser) < 2 or coarser[-1].parts < self.pace:
+        if len(coarser) < 2 or coarser[-1].parts < self.trusted:
             return
         for key in filter(written.bands.__contains__, self._limits(self.rungs)):
             band, expected = written.bands[key], self.expected[key]
@@ -185,7 +186,7 @@ class Ladder:
             parts = finer
             if network.table_entries > _TABLE_ENTRIES:
                 break
-        if len(tops) < 2 or parts < self.pace:
+        if len(tops) < 2 or parts < self.trusted:
             return Ruling()
         coarse, fine = tops[-2:]
         room = SAFETY * (abs(fine.value - coarse.value) + fine.radius + coarse.radius)

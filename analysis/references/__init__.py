@@ -36,9 +36,9 @@ def exact_reference(model: FailureModel, time: float) -> Marginals:
         from faultnet.analysis.references.bdd import solve_logic
 
         return Marginals(solve_logic(model, time, [model.top], optional=variables), BDD)
-    from faultnet.analysis.references.markov import METHOD, markov_distributions
+    from faultnet.analysis.references.markov import markov_marginals
 
-    return Marginals(markov_distributions(model, time, [model.top], optional=variables), METHOD)
+    return markov_marginals(model, time, [model.top], optional=variables)
 
 
 def simulated_reference(model: FailureModel, time: float, effort: float = 1.0) -> Marginals:

@@ -5,7 +5,7 @@ import math
 import pytest
 from scipy import integrate, stats
 
-from faultnet import analyze
+from faultnet import analyze, check
 from faultnet.analysis.answer import approximate
 from faultnet.analysis.references.markov import markov_distributions
 from faultnet.analysis.references.simulation import simulate
@@ -203,3 +203,18 @@ def test_one_draw_may_force_a_negation(order):
         BasicEvent("A", Weibull(1, 2)),
     )
     assert holds(analyze(model, time=1), 0.3 * -math.expm1(-1))
+
+
+def test_nets_too_coarse_for_a_law_early_in_the_mission_give_no_answer():
+    """Every net has all failures in its first step."""
+    lives = BasicEvent("A", Weibull(1, 2)), BasicEvent("B", Weibull(2, 2))
+    model = model_of(Gate("T", GateKind.PAND, ("A", "B")), *lives)
+    with pytest.raises(LimitError, match="too coarse"):
+        analyze(model, time=1e5, method="2tbn")
+    assert check(model, time=1e5, step=1e3).verdict == "agrees"
+
+
+def test_a_group_with_no_chain_keeps_its_answer_long_after_all_has_failed():
+    first = BasicEvent("A", Weibull(1, 2))
+    model = model_of(Gate("T", GateKind.PAND, ("A", "S")), first, *spare("S", *[Weibull(1, 2)] * 2))
+    assert holds(analyze(model, time=1e4), analyze(model, time=10).probability)

@@ -15,6 +15,7 @@ from faultnet.model.elements import BasicEvent
 from faultnet.model.laws import Exponential
 from faultnet.model.options import Options
 from random_trees import DYNAMIC, REPAIR, describe, random_tree
+from shared_triggers import ordered_pairs
 from support import EXAMPLES, messages, read_files, read_text
 
 FORMATS = ["bif", "bif-javabayes", "xmlbif", "xdsl", "net", "oobn"]
@@ -143,6 +144,13 @@ def test_values_below_single_precision(check):
     assert result.verdict != "disagrees"
     assert "--to xmlbif" in messages(result.warnings)
     assert check("toplevel T; T or A B; A prob=1e-50; B prob=1e-320;").probability == 1e-50
+
+
+def test_a_top_that_single_precision_loses_is_compared_where_it_is_frequent(check, monkeypatch):
+    model = RARE.replace("e-3", "e-50").replace("e-4", "e-50")
+    assert check(model, "bif").verdict == "agrees"
+    mistranslate(monkeypatch, lambda e: replace(e, minimum=3) if e.name == "Top" else e)
+    assert check(model, "bif").verdict == "disagrees"
 
 
 def foreign(tmp_path, chance=0.1, top="Top", states=("True", "False")):
@@ -320,11 +328,20 @@ def test_no_time_at_all(check, options):
     assert check(ORDER, time=0, **options).verdict == "agrees"
 
 
+@pytest.mark.parametrize("needed", [1, 3, 9])
+def test_an_exact_net_on_shared_events_is_settled_for_the_gates_above(check, needed):
+    model = ordered_pairs(Exponential(0.5), Exponential(1), count=9, needed=needed, rate=0.3)
+    result = check(model, exact=True)
+    assert result.verdict == "agrees"
+    assert result.probability == pytest.approx(result.reference, rel=1e-8)
+
+
 def test_a_slowly_converging_law(check):
     model = "toplevel T; T pand A B; A shape=0.5 rate=1; B shape=0.5 rate=1;"
     result = check(model, ties="whole")
     assert result.verdict == "agrees"
-    assert result.reference == pytest.approx(math.expm1(-1) ** 2 / 2)
+    assert 0 < result.reference_error < 1e-8
+    assert result.reference == pytest.approx(math.expm1(-1) ** 2 / 2, abs=result.reference_error)
 
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.stem)

@@ -8,8 +8,8 @@ import pytest
 from faultnet import analyze
 from faultnet.model.elements import BasicEvent, Gate, GateKind, StateEvent, TableGate
 from faultnet.model.laws import Fixed
+from other_tools import scram_results
 from random_logic import TruthTable, random_logic
-from scram_report import scram_results
 from support import CORPUS, messages, model_of, needs_corpus, needs_scram, read_files, read_text
 
 ALL = 10**6

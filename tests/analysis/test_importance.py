@@ -7,8 +7,8 @@ import pytest
 from faultnet import analyze
 from faultnet.analysis.importance import joints
 from faultnet.model.diagnostics import LimitError
+from other_tools import scram_results
 from random_logic import TruthTable, random_logic
-from scram_report import scram_results
 from support import CORPUS, messages, needs_corpus, needs_scram, read_text
 
 

@@ -9,13 +9,16 @@ from scipy import integrate, stats
 from faultnet import analyze
 from faultnet.analysis.answer import hard_groups
 from faultnet.analysis.references.markov import groups, markov_distributions
+from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import BasicEvent, Component, Gate, GateKind, StateEvent, Transition
+from faultnet.model.laws import Weibull
 from faultnet.model.markov import numbering, truncation
 from faultnet.model.markov.chain import explore
 from faultnet.model.markov.joint import joint_of
 from ftpp import processors
 from random_trees import DYNAMIC, REPAIR, SPARES, describe
 from replicas import replicated_tree
+from shared_triggers import ordered_pairs
 from support import model_of, read_text
 
 FEATURES = [
@@ -122,3 +125,23 @@ def test_a_truncated_chain_bounds_its_error():
         expected = integrate.quad(lambda t: math.exp(-t) * two_by(t), 0, point.time, epsabs=0)[0]
         assert abs(point.probability - expected) <= point.error + 1e-10 * expected
         assert 0 < point.error <= 1e-6 * point.probability
+
+
+def test_shared_events_that_fail_early_in_the_mission_keep_their_order():
+    """The parts' own events are next to nothing, so the top is that S fails before R."""
+    model = ordered_pairs(Weibull(0.01, 2), Weibull(0.012, 2), count=5, needed=5, rate=1e-9)
+    assert analyze(model, time=1).probability == pytest.approx(1.44 / 2.44, rel=1e-7)
+
+
+def test_like_groups_are_found_too_large_only_once(monkeypatch):
+    tries = []
+
+    def explore(*_, **__):
+        tries.append(1)
+        raise LimitError("too large")
+
+    monkeypatch.setattr(groups, "explore", explore)
+    pairs = "".join(f"G{n} pand A{n} B{n}; A{n} lambda=1; B{n} lambda=2;" for n in range(3))
+    model = read_text(f"toplevel T; T and G0 G1 G2; {pairs}")
+    assert len(groups.solve_groups(model, [1.0], ["T"], [], brief=True).unsolved) == 3
+    assert len(tries) == 1

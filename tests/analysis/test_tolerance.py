@@ -5,12 +5,16 @@ from scipy import integrate
 
 import faultnet
 from faultnet.model.elements import BasicEvent, Gate, GateKind
-from faultnet.model.laws import Weibull
+from faultnet.model.laws import Exponential, Fixed, Weibull
 from solving import failed
 from support import EXAMPLES, messages, model_of
 
 CARDIAC = EXAMPLES / "cardiac_assist.dft"
 STORM = 0.657900296969
+
+
+def refuse(*_):
+    raise faultnet.LimitError("too large")
 
 
 @pytest.mark.parametrize(("ties", "tolerance"), [("split", 1e-2), ("split", 2e-5), ("whole", 2e-3)])
@@ -51,3 +55,18 @@ def test_a_tolerance_out_of_reach_is_refused(monkeypatch):
     monkeypatch.setattr("faultnet.analysis.tolerance.MAX_ENTRIES", 10_000)
     with pytest.raises(faultnet.LimitError, match=r"are off by[\s\S]*--exact"):
         faultnet.translate(CARDIAC, time=1000, tolerance=1e-12)
+
+
+def test_nets_too_coarse_for_a_long_sequence_do_not_vouch_for_each_other(monkeypatch):
+    """With whole ties, a net of under nine intervals lacks the PAND: 98% of the top."""
+    monkeypatch.setattr("faultnet.analysis.tolerance.exact_reference", refuse)
+    events = [BasicEvent(f"E{n}", Exponential(1)) for n in range(9)]
+    model = model_of(
+        Gate("T", GateKind.OR, ("P", "X")),
+        Gate("P", GateKind.PAND, tuple(event.name for event in events), inclusive=False),
+        BasicEvent("X", Fixed(1e-9)),
+        *events,
+    )
+    monkeypatch.setattr("faultnet.analysis.tolerance.MAX_ENTRIES", 10**6)
+    with pytest.raises(faultnet.LimitError, match="no net that can be solved"):
+        faultnet.translate(model, time=1, ties="whole", tolerance=1e-3)

@@ -175,9 +175,12 @@ def _absorb_logic(model: FailureModel, groups: list[Group]) -> list[tuple[Group,
 
 
 class _Solver:
+    """Groups that are alike are solved, or found too large, only once."""
+
     def __init__(self, times: Sequence[float]) -> None:
         self._times = times
         self._known: dict[Hashable, Joint] = {}
+        self._refused: dict[tuple[Hashable, int], LimitError] = {}
 
     def if_cheap(self, group: Group) -> Joint | None:
         with suppress(LimitError):
@@ -188,8 +191,16 @@ class _Solver:
         match list(question.group.model.elements.values()):
             case [BasicEvent(law=Exponential(rate=rate), repair_rate=repair_rate)] if repair_rate:
                 return repairable(rate, repair_rate, self._times)
-        if (key := question.likeness) not in self._known:
+        key = question.likeness
+        if refusal := self._refused.get((key, limit)):
+            raise refusal
+        if key not in self._known:
             model, stops, twins = question.group.model, question.stops, question.twins
-            chain = explore(model, question.outputs, stops=stops, twins=twins, limit=limit)
-            self._known[key] = joint_of(chain, self._times, work)
+            try:
+                chain = explore(model, question.outputs, stops=stops, twins=twins, limit=limit)
+                self._known[key] = joint_of(chain, self._times, work)
+            except LimitError as error:
+                # A copy, as the traceback would keep the whole chain alive.
+                self._refused[key, limit] = LimitError(error.diagnostics)
+                raise
         return self._known[key]
