@@ -8,7 +8,7 @@ from faultnet.importers.architecture import Unsupported
 from faultnet.importers.hiphops.tags import Tag
 from faultnet.model.diagnostics import InputError, did_you_mean
 from faultnet.model.expressions import TIME, apply, constant, law_of
-from faultnet.model.laws import Fixed, Law
+from faultnet.model.laws import MAX_MAGNITUDE, Fixed, Law
 
 _PARAMETERS = {
     "None": (),
@@ -53,8 +53,9 @@ def read_law(event: Tag, name: str) -> Law | Unsupported | None:
     if formula.kind == "Dormant":
         return Fixed(_dormant(*numbers))
     rates = [1 / n if p.startswith("MTT") else n for p, n in zip(known, numbers, strict=True)]
-    if not all(map(math.isfinite, rates)):
-        raise InputError(f"'{name}': a mean time is too small", formula.position)
+    if max(rates) > MAX_MAGNITUDE:
+        message = f"'{name}': a rate is over {MAX_MAGNITUDE:g}, or a mean time is too small"
+        raise InputError(message, formula.position)
     failure, repair = rates[0], rates[1] if rates[0] else 0.0
     term = apply("glm", constant(0.0), constant(failure), constant(repair), TIME)
     return law_of(term, name, formula.position)

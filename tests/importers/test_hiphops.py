@@ -259,3 +259,8 @@ def test_merged_results_may_repeat_names():
 def test_results_that_do_not_give_the_whole_function_are_refused(report, message):
     with pytest.raises(InputError, match=message):
         read(results(report))
+
+
+def test_a_rate_that_would_overflow_is_refused():
+    with pytest.raises(InputError, match=r"a rate is over 1e\+30"):
+        read(alone(formula=xml("Constant", FailureRate=1, RepairRate="1e308")))
