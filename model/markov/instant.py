@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.elements import (
+    BasicEvent,
     Dependency,
     DependencyKind,
     RepairPolicy,
@@ -85,7 +87,13 @@ def is_blocked(layout: Layout, before: States, now: States, slot: int, value: in
     trial = now.copy()
     trial[slot] = value
     evaluate(layout, before, trial)
-    return breaches(layout, before, trial) > breaches(layout, before, now)
+    blocked = breaches(layout, before, trial) > breaches(layout, before, now)
+    # An event cannot open its own way, by failing the input that it waits for.
+    for seq in layout.restrictions:
+        for left, name in pairwise(seq.inputs if seq.kind is RestrictionKind.SEQ else ()):
+            if layout.value[name] == slot and isinstance(layout.model[name], BasicEvent):
+                blocked |= ~layout.holds(now, left)
+    return blocked
 
 
 def breaches(layout: Layout, before: States, now: States) -> Indices:

@@ -98,13 +98,6 @@ def warn_of_simultaneity(model: FailureModel, modules: SpareModules, log: Log) -
                 gates[0].position,
                 "the gate that comes first in the file gets it",
             )
-    for seq in model.all_of(Restriction):
-        if seq.kind is RestrictionKind.SEQ and _share_an_event(model, seq.inputs):
-            log.warn(
-                f"inputs of '{seq.name}' share an event, which may fail them at the same instant",
-                seq.position,
-                "that counts as in order; Storm blocks such a failure, and may differ",
-            )
     for mutex in model.all_of(Restriction):
         if mutex.kind is RestrictionKind.MUTEX and causes.can_coincide([n] for n in mutex.inputs):
             log.warn(
@@ -141,11 +134,6 @@ def _inputs_needed(gate: Gate) -> int:
     if gate.kind in (GateKind.OR, GateKind.POR):
         return 1
     return gate.minimum if gate.kind is GateKind.VOTE else len(gate.inputs)
-
-
-def _share_an_event(model: FailureModel, names: Iterable[str]) -> bool:
-    trees = [postorder([top], lambda name: operands_of(model[name])) for top in names]
-    return sum(map(len, trees)) > len(set().union(*trees))
 
 
 def _may_all_coincide(model: FailureModel, causes: _Causes, gate: Gate) -> bool:

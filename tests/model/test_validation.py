@@ -38,7 +38,6 @@ def test_errors(text, message):
         ("T or G H; G wsp A C; H wsp B C; F fdep A B", "can claim 'C'"),
         ("T and G B; G wsp A B", "stays dormant"),
         ("T and G B; G wsp A H; H wsp B C", "'B' also feeds 'T'"),
-        ("T or G; G or A B; S seq G A", "share an event"),
         ("T and A S; S seq B C", "the SEQ 'S' is a gate's input"),
         ("T pand A G; G or B P; P prob=0.1", "'G' can be failed from the start"),
         ("T por P Q; P prob=0.1; Q prob=0.1", "a tie at the start counts"),

@@ -134,7 +134,9 @@ class Restrictions:
         for rule, place in self._rules.get(event, ()):
             name = rule.inputs[place]
             if rule.kind is RestrictionKind.SEQ:
-                against = ~self._value(rule, rule.inputs[place - 1], {event: TRUE})
+                # An input that is the event itself cannot open its own way.
+                supposed = {event: FALSE if name == event else TRUE}
+                against = ~self._value(rule, rule.inputs[place - 1], supposed)
             elif rule.name not in self._over_gates:
                 against = rivals(rule)
             else:

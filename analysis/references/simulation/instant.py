@@ -127,7 +127,11 @@ class Instant:
         self.work += 2 * len(inputs)
         occurs = [values[name] & ~(self.values[name] | self.before[name]) for name in inputs]
         if restriction.kind is RestrictionKind.SEQ:
-            early = [new & ~values[left] for left, new in zip(inputs, occurs[1:], strict=False)]
+            # An event needs its left neighbour failed without its help; a gate may fail with it.
+            early = [
+                new & ~(self.values if name in self.group.event_names else values)[left]
+                for (left, name), new in zip(pairwise(inputs), occurs[1:], strict=True)
+            ]
             return any_of(early, self.state.runs)
         failed = np.count_nonzero([values[name] for name in inputs], axis=0)
         return all_of([any_of(occurs, self.state.runs), failed > 1], self.state.runs)
