@@ -105,6 +105,11 @@ class SideData:
             hint = did_you_mean(entry.name, sorted(asked)) if number < 20 else ""
             self._log.error(f"the model has no {takers} '{entry.name}'", entry.position, hint)
 
+    def gives_law(self, names: Sequence[str]) -> bool:
+        events = (self._entries[name].event for name in names if name in self._entries)
+        keys = (name + suffix for name in names for suffix in ("", ".probability", ".rate"))
+        return any(e and e.law for e in events) or any(k in self._overrides.values for k in keys)
+
     def gives_rate(self, names: Sequence[str]) -> bool:
         events = (self._entries[name].event for name in names if name in self._entries)
         in_file = any(event and event.law and not isinstance(event.law, Fixed) for event in events)

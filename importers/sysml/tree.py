@@ -71,6 +71,12 @@ class Symbol:
     """Whether the file says in which order the inputs are."""
     fault: InputError | None = None
     """What is wrong with it, which matters only below the chosen top."""
+    doubt: str = ""
+    """Why its own law cannot be used, as in "has a repairRate". The user must then give one."""
+
+
+def are_joined(one: Symbol, other: Symbol) -> bool:
+    return one in other.inputs or other in one.inputs
 
 
 def lower(symbols: Sequence[Symbol], model: FailureModel, side: SideData, request: Request) -> None:
@@ -208,7 +214,13 @@ class _Lowering:
             message = f"no gate leads to {what}, and these lead nowhere: {loose}"
             hint = "connect them; if the connections are in another file, name that too"
             raise InputError(message, event.position, hint)
-        return Reference(event.inputs[0].name) if event.inputs else None
+        if event.inputs:
+            return Reference(event.inputs[0].name)
+        needs_law = event.doubt and event.shape is not Shape.ZERO
+        if needs_law and not self._side.gives_law([event.name, *event.aliases]):
+            hint = "give its numbers in a side file"
+            raise InputError(f"{what} {event.doubt}", event.position, hint)
+        return None
 
     def _gate(self, gate: Symbol) -> Logic:
         events = (s for s in self._outputs[gate] if s.shape not in GATES)

@@ -202,3 +202,116 @@ def test_bad_input_gets_a_located_message(text, side, message):
     with pytest.raises(InputError, match=re.escape(message)) as caught:
         read(text, side)
     assert all(diagnostic.position.line for diagnostic in caught.value.diagnostics)
+
+
+def before_end(text, more):
+    return text.replace("</uml:Model>", f"{more}</uml:Model>")
+
+
+def valued(**bodies):
+    """An OR of three parts, of which `a` may inherit from the class `base`."""
+    bodies = {"b": default("probability", 0), "c": default("probability", 0)} | bodies
+    bodies["a"] += '<generalization general="base"/>'
+    text = uml_parts(LEAVES + "g:OR", FLAT_LINKS, bodies)
+    return before_end(text, uml_class("base", default("probability", 0.5)))
+
+
+def tagged(tags):
+    return valued(a="").replace('base_Class="aType"/>', f'base_Class="aType"{tags}')
+
+
+@pytest.mark.parametrize(
+    ("text", "law"),
+    [
+        (valued(a=""), Fixed(0.5)),
+        (valued(a=default("failureRate", 0.1)), Exponential(0.1)),
+        (valued(a=default("failure_rate", 0.1)), Exponential(0.1)),
+        (valued(a=default("Probability", 0.1)), Fixed(0.1)),
+        (tagged(' probability="0.1"/>'), Fixed(0.1)),
+        (tagged("><probability>0.1</probability></FTA:BasicEvent>"), Fixed(0.1)),
+    ],
+    ids=range(6),
+)
+def test_the_most_specific_number_gives_the_law(text, law):
+    assert read(text, "")["a"].law == law
+
+
+def emf(a='probability="0.1"', g="", h=""):
+    """t = a AND (b OR c), where more attributes may be given to a and the gates."""
+    return f"""<m:Model xmlns:xmi="http://www.omg.org/XMI" xmlns:m="urn:m" xmlns:xsi="urn:xsi">
+        <events xsi:type="m:TopEvent" id="t"/><events xsi:type="m:BasicEvent" id="a" {a}/>
+        <events xsi:type="m:BasicEvent" id="b" probability="0.2"/>
+        <events xsi:type="m:BasicEvent" id="c" probability="0.3"/>
+        <gates xsi:type="m:AND" id="g" targetEvent="t" sourceEvent="a h" {g}/>
+        <gates xsi:type="m:OR" id="h" sourceEvent="b" {h}><sourceEvent xmi:idref="c"/></gates>
+        </m:Model>"""
+
+
+def test_emf_gives_rates_and_may_state_a_link_at_both_ends():
+    model = read(emf('failureRate="0.5" sourceGate="g"'), "")
+    assert top_probability(model, time=1) == close((1 - math.exp(-0.5)) * 0.44)
+
+
+ASSOCIATION = """<packagedElement xmi:type="uml:Association" memberEnd="e1 e2">
+    <ownedEnd xmi:id="e1" type="a"/><ownedEnd xmi:id="e2" type="h"/></packagedElement>"""
+FLOW = """<packagedElement xmi:type="uml:InformationFlow" informationSource="a"
+    informationTarget="h"/>"""
+VARIANT = uml_class(
+    "variant",
+    '<generalization general="tree"/>'
+    '<ownedConnector><end role="a"/><end role="h"/></ownedConnector>',
+)
+REDEFINITION = uml_class(
+    "variant", '<generalization general="tree"/><ownedAttribute name="a" redefinedProperty="a"/>'
+)
+TWO_CHANNELS = uml_parts("t:TopEvent g:AND a:BasicEvent", "g>t").replace(
+    "<ownedConnector>",
+    """<ownedAttribute xmi:id="left" name="left"/><ownedAttribute xmi:id="right" name="right"/>
+    <ownedConnector><end xmi:id="e1" role="a"/><end role="g"/></ownedConnector>
+    <ownedConnector><end xmi:id="e2" role="a"/><end role="g"/></ownedConnector><ownedConnector>""",
+)
+PATHS = """<FTA:NestedConnectorEnd base_ConnectorEnd="e1" propertyPath="left"/>
+    <FTA:NestedConnectorEnd base_ConnectorEnd="e2" propertyPath="right"/></xmi:XMI>"""
+VOTE_INSTANCE = '<packagedElement classifier="gType"><slot/></packagedElement>'
+TYPED_VOTE = uml_parts(LEAVES + "g:MAJORITY_VOTE", FLAT_LINKS, {"g": default("m", 2)})
+CLASSES, PARTS = uml_classes(NESTED, NESTED_LINKS), uml_parts(NESTED, NESTED_LINKS)
+WOULD_BE_LOST = {
+    "both a probability and a failureRate": tagged(' probability="0.1" failureRate="1"/>'),
+    "has a repairRate": valued(a=default("failureRate", 1) + default("repairRate", 9)),
+    "has a MTTR": emf('failureRate="1" MTTR="8"'),
+    "'a' has both a probability": emf('probability="0.1" failureRate="1"'),
+    "the sourceGate of 'a' is 'h'": emf('probability="0.1" sourceGate="h"'),
+    "the inputs of 'h' is 'a'": emf(h='inputs="a"'),
+    "this Association joins 'a', 'h'": before_end(CLASSES, ASSOCIATION),
+    "this InformationFlow joins 'a', 'h'": before_end(CLASSES, FLOW),
+    "'variant' adds a link to the tree": before_end(PARTS, VARIANT),
+    "redefines the part 'a'": before_end(PARTS, REDEFINITION),
+    "'a' is reached through several parts": TWO_CHANNELS.replace("</xmi:XMI>", PATHS),
+    "'g' is stereotyped as": CLASSES.replace("</xmi:XMI>", '<FTA:AND base_Class="g"/></xmi:XMI>'),
+    "the vote 'g' has no threshold": before_end(TYPED_VOTE, VOTE_INSTANCE),
+}
+
+
+@pytest.mark.parametrize("message", WOULD_BE_LOST)
+def test_what_would_change_the_probability_is_not_passed_over(message):
+    with pytest.raises(InputError, match=re.escape(message)) as caught:
+        read(WOULD_BE_LOST[message], "", default_probability=0.1)
+    assert all(diagnostic.position.line for diagnostic in caught.value.diagnostics)
+
+
+@pytest.mark.parametrize("given", [{"side": "name,p\na,0.5\n"}, {"side": "", "set": {"a": 0.5}}])
+def test_the_user_settles_a_law_that_is_in_doubt(given):
+    assert top_probability(read(emf('probability="0.1" failureRate="1"'), **given)) == close(0.22)
+
+
+def test_a_gaphor_link_that_no_diagram_shows_gets_a_warning():
+    def log_with_drawn(links):
+        items = "".join(
+            f'<DependencyItem id="i{a}{b}"><subject><ref refid="{a}-{b}"/></subject>'
+            "</DependencyItem>"
+            for a, b in split(links, ">")
+        )
+        return messages(read(gaphor_3(NESTED, NESTED_LINKS + " a>h", items)).log)
+
+    assert "between 'a', 'h' is on no diagram" in log_with_drawn(NESTED_LINKS)
+    assert "no diagram" not in log_with_drawn(NESTED_LINKS + " a>h")

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 from faultnet.importers.xml import Node
-from faultnet.model.diagnostics import InputError
+from faultnet.model.traversal import postorder
 
 
 def _qualified(node: Node, name: str) -> str:
@@ -19,18 +18,13 @@ def type_of(node: Node) -> str:
     return _qualified(node, "type").rpartition(":")[2] or node.name
 
 
+def is_reference(node: Node) -> bool:
+    """Whether it only stands for an element that is written elsewhere."""
+    return bool(_qualified(node, "idref") or node.value("href"))
+
+
 def name_of(node: Node) -> str:
     return " ".join(node.value("name").split())
-
-
-def number(text: str, what: str, node: Node) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"{what} is '{text}', which is not a number", node.position)
-    return value
 
 
 class Documents:
@@ -72,3 +66,13 @@ class Documents:
         """What a feature refers to, as far as that is in the files."""
         found = (self.find(key, node) for key in self.keys(node, feature))
         return [other for other in found if other is not None]
+
+    def lineage(self, node: Node) -> list[Node]:
+        """A UML element, its type and their generals, the most specific first."""
+
+        def generals(element: Node) -> list[Node]:
+            links = (child for child in element.children if child.name == "generalization")
+            inherited = (general for link in links for general in self.referred(link, "general"))
+            return [*self.referred(element, "type"), *inherited]
+
+        return postorder([node], generals)[::-1]

@@ -11,7 +11,7 @@ from faultnet.importers.sysml.side_file import SideData
 from faultnet.importers.sysml.tree import GATES, Shape, Symbol
 from faultnet.importers.sysml.v1.raaml import Link, finish, join, shape_named
 from faultnet.importers.xml import Node, parse_xml
-from faultnet.model.diagnostics import Log
+from faultnet.model.diagnostics import Log, listing
 from faultnet.model.graph import FailureModel
 
 _DEPENDENCIES = ("Dependency", "Usage", "Realization", "Abstraction")
@@ -35,10 +35,17 @@ def _symbols(root: Node, log: Log) -> list[Symbol]:
         for key, element in elements.items()
         if (shape := Shape.BASIC if element.name == "Undeveloped" else shape_named(element.name))
     }
+    lines = [element for element in elements.values() if element.name == "DependencyItem"]
+    drawn = {key for line in lines for key in _references(line, "subject")}
     links: list[Link] = []
-    for element in elements.values():
+    for key, element in elements.items():
         if element.name in _DEPENDENCIES:
-            links += _links(element, elements, symbols, log)
+            found = _links(element, elements, symbols, log)
+            links += found
+            if found and drawn and key not in drawn:
+                ends = listing(symbol.name or symbol.shape.value for symbol in found[0])
+                message = f"the link between {ends} is on no diagram, but counts"
+                log.warn(message, element.position, "if it is left over, delete it from the model")
         elif element.name.endswith("Item") or element.name == "Line":
             _check_drawn_line(element, elements, symbols, log)
     join(links, log)

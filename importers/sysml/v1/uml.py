@@ -6,12 +6,12 @@ import re
 from collections import defaultdict
 
 from faultnet.importers.sysml.tree import GATES, LEAVES, Shape, Symbol
-from faultnet.importers.sysml.v1.documents import Documents, name_of, number, type_of
+from faultnet.importers.sysml.v1 import unread
+from faultnet.importers.sysml.v1.documents import Documents, name_of, type_of
+from faultnet.importers.sysml.v1.quantities import Quantity, give_numbers, tags_of
 from faultnet.importers.sysml.v1.raaml import Link, join, shape_named
 from faultnet.importers.xml import Node
 from faultnet.model.diagnostics import InputError, Log, listing
-from faultnet.model.laws import Exponential, Fixed
-from faultnet.model.traversal import postorder
 
 _DEPENDENCIES = ("Dependency", "Usage", "Abstraction", "Realization")
 _BASES = ("base_Class", "base_Property", "base_Element", "base_NamedElement", "base_Classifier")
@@ -44,22 +44,17 @@ class _Model:
         name = name_of(node)
         return bool(shape_named(name)) or name in ("FTAElement", "FTATree", "Event", "Gate")
 
-    def _lineage(self, node: Node) -> list[Node]:
-        """The element, its type and their generals, the most specific first."""
-
-        def generals(element: Node) -> list[Node]:
-            referred = self._documents.referred
-            links = (child for child in element.children if child.name == "generalization")
-            return [*referred(element, "type"), *(g for k in links for g in referred(k, "general"))]
-
-        return postorder([node], generals)[::-1]
-
     def _shape(self, node: Node) -> Shape | None:
-        for element in self._lineage(node):
+        for element in self._documents.lineage(node):
             names = [application.name for application in self._applied.get(element, ())]
             names += [name_of(element)] if element in self._library else _external_types(element)
-            if shape := next(filter(None, map(shape_named, names)), None):
-                return shape
+            shapes = list(dict.fromkeys(filter(None, map(shape_named, names))))
+            if len(shapes) > 1 and any(shape in GATES for shape in shapes):
+                kinds = listing(shape.value for shape in shapes)
+                message = f"'{name_of(element)}' is stereotyped as each of {kinds}"
+                self._log.error(message, element.position, "keep one")
+            if shapes:
+                return shapes[0]
         return None
 
     def symbols(self) -> list[Symbol]:
@@ -67,7 +62,7 @@ class _Model:
         pairs = [(node, ends) for node in nodes if (ends := self._ends(node))]
         linked = {end for _, ends in pairs for end in ends}
         parts = [n for n in nodes if n.name == "ownedAttribute" and parents[n] not in self._library]
-        types = {t for part in parts for t in self._lineage(part)[1:]}
+        types = {t for part in parts for t in self._documents.lineage(part)[1:]}
         classes = [n for n in nodes if type_of(n) == "Class" and n not in self._library]
         elements = {*parts, *(c for c in classes if c in linked or c not in types)}
         symbols = {
@@ -76,6 +71,7 @@ class _Model:
             if node in elements and (shape := self._shape(node))
         }
         join([link for node, ends in pairs for link in self._links(node, ends, symbols)], self._log)
+        self._log.extend(unread.problems(self._documents, symbols))
         self._join_transfers(symbols)
         self._warn_of_shared_types(symbols)
         return list(symbols.values())
@@ -111,59 +107,42 @@ class _Model:
         return []
 
     def _symbol(self, node: Node, shape: Shape) -> Symbol:
-        own = [element for element in self._lineage(node) if element not in self._library]
+        own = [element for element in self._documents.lineage(node) if element not in self._library]
         names = [name for element in own[:2] if (name := name_of(element))]
         symbol = Symbol(names[0] if names else "", shape, node.position, aliases=tuple(names[1:]))
-        try:
-            probability = self._value(own, "probability", symbol)
-            rate = self._value(own, "failureRate", symbol)
-            symbol.threshold = self._value(own, "m", symbol)
-            if probability is not None:
-                symbol.law = Fixed(probability)
-            elif rate is not None:
-                symbol.law = Exponential(rate)
-            self._refuse_multiplicity(node, symbol)
-        except InputError as error:
-            symbol.fault = error
+        give_numbers(symbol, [self._quantities(element) for element in own])
         has_own_value = any(child.name == "defaultValue" for child in node.children)
-        if symbol.law and (has_own_value or not self._slots.isdisjoint(own)):
-            symbol.law = None
-            message = f"'{symbol.name}' has values in an instance, so its type's are not used"
-            self._log.warn(message, node.position, "give its probability in a side file")
-        return symbol
-
-    def _refuse_multiplicity(self, node: Node, symbol: Symbol) -> None:
+        if has_own_value or not self._slots.isdisjoint(own):
+            symbol.threshold = None
+            symbol.doubt = "has values in an instance, which are not read"
         for bound in (child for child in node.children if child.name == "upperValue"):
             if bound.value("value") != "1":
                 message = f"'{symbol.name}' has a multiplicity, which is not read"
-                raise InputError(message, bound.position, "draw each event by itself")
+                symbol.fault = InputError(message, bound.position, "draw each event by itself")
+        return symbol
 
-    def _value(self, lineage: list[Node], name: str, symbol: Symbol) -> float | None:
-        """From a stereotype's tag or an attribute's default, whichever is more specific."""
-        what = f"the {name} of '{symbol.name}'"
-        for element in lineage:
-            for application in self._applied.get(element, ()):
-                if text := application.value(name):
-                    return number(text, what, application)
-            for attribute in element.children:
-                if attribute.name == "ownedAttribute" and self._is_called(attribute, name):
-                    for default in (c for c in attribute.children if c.name == "defaultValue"):
-                        return self._default(default, what)
-        return None
+    def _quantities(self, element: Node) -> list[Quantity]:
+        """The tags of its stereotypes, and then the defaults of its attributes."""
+        found = [tag for applied in self._applied.get(element, ()) for tag in tags_of(applied)]
+        for attribute in (child for child in element.children if child.name == "ownedAttribute"):
+            redefined = self._documents.referred(attribute, "redefinedProperty")
+            found += [
+                Quantity(name_of(named), self._text_of(default), default)
+                for default in attribute.children
+                if default.name == "defaultValue"
+                for named in (attribute, *redefined)
+            ]
+        return found
 
-    def _is_called(self, attribute: Node, name: str) -> bool:
-        redefined = self._documents.referred(attribute, "redefinedProperty")
-        return name in map(name_of, (attribute, *redefined))
-
-    def _default(self, default: Node, what: str) -> float:
+    def _text_of(self, default: Node) -> str:
         literals = [name_of(node) for node in self._documents.referred(default, "instance")]
         if literals in (["OCCURS"], ["NOT_OCCURS"]):
-            return float(literals == ["OCCURS"])
+            return literals[0]
         bodies = (child.text or "" for child in default.children if child.name in ("body", "value"))
         text = default.value("value") or default.value("body") or "".join(bodies).strip()
         # XMI leaves out a literal's value where it is 0.
         is_zero = not text and type_of(default) in ("LiteralReal", "LiteralInteger")
-        return 0.0 if is_zero else number(text, what, default)
+        return "0" if is_zero else text
 
     def _join_transfers(self, symbols: dict[Node, Symbol]) -> None:
         """A transfer whose type is another tree continues at the top of that tree."""
@@ -174,7 +153,9 @@ class _Model:
             tops[self._documents.parents[node]].append(symbol)
         for node, symbol in symbols.items():
             if symbol.shape is Shape.TRANSFER_IN and not symbol.inputs:
-                symbol.inputs = [top for tree in self._lineage(node)[1:] for top in tops[tree]]
+                symbol.inputs = [
+                    top for tree in self._documents.lineage(node)[1:] for top in tops[tree]
+                ]
 
     def _warn_of_shared_types(self, symbols: dict[Node, Symbol]) -> None:
         parts: dict[Node, list[Symbol]] = defaultdict(list)
