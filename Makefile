@@ -8,19 +8,27 @@ PACKAGES := app model importers translators exporters analysis
 # changes its folder's time.
 FOLDERS := $(shell find $(PACKAGES) -type d -not -name __pycache__)
 comma := ,
-STAMP := $(VENV)/installed-$(subst $(comma),-,$(EXTRAS))
+PLAIN := $(VENV)/installed
+STAMP := $(PLAIN)-$(subst $(comma),-,$(EXTRAS))
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check \
+	--config-settings editable_mode=strict --editable
 
 .PHONY: install demo test lint clean
 
 install: $(STAMP)
 
-$(STAMP): pyproject.toml $(FOLDERS)
-	test -d $(BIN) || $(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check \
-		--editable ".[$(EXTRAS)]" --config-settings editable_mode=strict
+$(BIN):
+	$(PYTHON) -m venv $(VENV)
+
+$(PLAIN): pyproject.toml $(FOLDERS) | $(BIN)
+	$(INSTALL) .
 	touch $@
 
-demo: $(STAMP)
+$(STAMP): pyproject.toml $(FOLDERS) | $(BIN)
+	$(INSTALL) ".[$(EXTRAS)]"
+	touch $@ $(PLAIN)
+
+demo: $(PLAIN)
 	mkdir -p build/demo
 	$(BIN)/translate examples/cooling.xml --to bif --time 1000 -o build/demo --check
 
