@@ -33,6 +33,8 @@ class Element:
 
 @dataclass(frozen=True, slots=True)
 class BasicEvent(Element):
+    """A leaf of the tree, which fails by its own law."""
+
     law: Law | None = None
     """None where the file gives no data."""
     dormancy: float = 1.0
@@ -99,6 +101,8 @@ class DependencyKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Dependency(Element):
+    """An FDEP or a PDEP: the trigger fails the dependents, or makes them age faster."""
+
     kind: DependencyKind
     trigger: str
     dependents: tuple[str, ...]
@@ -124,6 +128,8 @@ class RestrictionKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Restriction(Element):
+    """A SEQ or a MUTEX, which blocks some failures of its inputs."""
+
     kind: RestrictionKind
     inputs: tuple[str, ...]
 
@@ -147,6 +153,8 @@ class RepairPolicy(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class RepairBox(Element):
+    """Repairs the covered events once the trigger holds."""
+
     policy: RepairPolicy
     trigger: str
     covered: tuple[str, ...]

@@ -1,4 +1,7 @@
-"""What the grammars keep of a file: the declarations that can bear on failure."""
+"""What the grammars keep of a file: the declarations that can bear on failure.
+
+The records have few generated methods, since each one is compiled anew whenever we start.
+"""
 
 from __future__ import annotations
 
@@ -46,7 +49,7 @@ Value: TypeAlias = "float | Name | Referred | list[Value] | dict[str, Value] | N
 """A property's value. None stands for the kinds that no failure depends on, such as strings."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Association:
     name: Name
     value: Value
@@ -61,7 +64,7 @@ class Association:
         return self.name.key.rpartition("::")[2]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Scope:
     """Where the names of error types are looked up."""
 
@@ -69,7 +72,7 @@ class Scope:
     uses: list[Name] = field(default_factory=list)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class TypeSet:
     """`{A, B * C}`. `{noerror}` has no products."""
 
@@ -77,7 +80,7 @@ class TypeSet:
     scope: Scope
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class TypeDeclaration:
     name: Name
     scope: Scope
@@ -86,7 +89,7 @@ class TypeDeclaration:
     """For a type set or an alias."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Trigger:
     """An operand of a condition: an event, a propagation or a subcomponent's state."""
 
@@ -95,7 +98,7 @@ class Trigger:
     incoming: bool = False
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Combination:
     operator: str
     """One of and, or, ormore, orless and all."""
@@ -113,7 +116,7 @@ def triggers(condition: Condition | None) -> list[Trigger]:
     return [condition] if condition else []
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Event:
     name: Name
     restores: bool
@@ -122,14 +125,14 @@ class Event:
     guarded: bool
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class State:
     name: Name
     initial: bool
     types: TypeSet | None
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Branch:
     target: Name | None
     """None for `same state`."""
@@ -138,7 +141,7 @@ class Branch:
     """None for `others`."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Transition:
     name: Name | None
     source: Name | None
@@ -149,7 +152,7 @@ class Transition:
     position: Position
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Propagation:
     route: Route
     direction: str
@@ -157,14 +160,14 @@ class Propagation:
     types: TypeSet
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class FlowEnd:
     route: Route
     """Empty for `all`."""
     types: TypeSet | None
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class ErrorSource:
     name: Name
     end: FlowEnd
@@ -173,7 +176,7 @@ class ErrorSource:
     guarded: bool
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class ErrorPath:
     name: Name
     start: FlowEnd
@@ -182,13 +185,13 @@ class ErrorPath:
     guarded: bool
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class ErrorSink:
     name: Name
     start: FlowEnd
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class OutRule:
     name: Name | None
     state: Name | None
@@ -199,7 +202,7 @@ class OutRule:
     position: Position
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class CompositeRule:
     name: Name | None
     condition: Condition | None
@@ -208,7 +211,7 @@ class CompositeRule:
     types: TypeSet | None
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Connection:
     """Also a propagation path, whose kind is "path"."""
 
@@ -220,7 +223,7 @@ class Connection:
     properties: tuple[Association, ...] = ()
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Subclause:
     """An EMV2 subclause, or a library's state machine, which has some of the same parts."""
 
@@ -240,7 +243,7 @@ class Subclause:
     properties: list[Association] = field(default_factory=list)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Library:
     scope: Scope
     extends: list[Name] = field(default_factory=list)
@@ -250,7 +253,7 @@ class Library:
     properties: list[Association] = field(default_factory=list)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class ClassifierUse:
     """A classifier or a prototype, as named in `package`."""
 
@@ -260,7 +263,7 @@ class ClassifierUse:
     """What it binds to prototypes."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Feature:
     name: Name
     group: ClassifierUse | None
@@ -269,7 +272,7 @@ class Feature:
     """One of in, out and in out; empty for none."""
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(eq=False, repr=False)
 class Subcomponent:
     name: Name
     category: str
@@ -280,7 +283,7 @@ class Subcomponent:
     properties: tuple[Association, ...]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Classifier:
     """A component type or implementation, or a feature group type."""
 
@@ -308,7 +311,7 @@ class Classifier:
         return f"{self.package}::{self.name}"
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Package:
     """Also a property set, which has only constants: its own, and its properties' defaults."""
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from enum import Flag, auto
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from faultnet.importers.pandora import Operation, substitute
 from faultnet.model.diagnostics import Position
@@ -64,21 +64,19 @@ def map_operands(logic: Logic, replacement: Callable[[Operand], Logic]) -> Logic
     return substitute(logic, replacement) if isinstance(logic, Operation) else replacement(logic)
 
 
-@dataclass(frozen=True, slots=True)
-class Definition:
+class Definition(NamedTuple):
     logic: Logic
     position: Position | None = None
     label: str = ""
 
 
-@dataclass(frozen=True, slots=True)
-class End:
+class End(NamedTuple):
     port: str
     component: Path = ()
     position: Position | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(eq=False, repr=False)
 class Connection:
     """Carries every class of failure one way; a two-way link is two connections.
 
@@ -92,8 +90,7 @@ class Connection:
     """By failure class: what the connection itself adds, in its owner's names."""
 
 
-@dataclass(frozen=True, slots=True)
-class CommonCause:
+class CommonCause(NamedTuple):
     """An event that all components inside its owner can name."""
 
     event: BasicEvent
@@ -123,7 +120,7 @@ class Component:
     position: Position | None = None
 
 
-@dataclass(kw_only=True)
+@dataclass(eq=False, repr=False, kw_only=True)
 class Architecture:
     root: Component
     hazards: dict[str, Definition] = field(default_factory=dict)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from faultnet.importers.native.components import COMPONENT_KEYS, declare_states, read_component
 from faultnet.importers.native.constraints import (
@@ -16,7 +17,6 @@ from faultnet.importers.native.definition import Definition, Keys
 from faultnet.importers.native.document import load
 from faultnet.importers.native.events import read_event, states_dormancy
 from faultnet.importers.native.gates import GateReader
-from faultnet.importers.native.graphs import GraphReader
 from faultnet.importers.native.nodes import Node, keyword
 from faultnet.importers.native.parameters import Parameters, read_parameters
 from faultnet.importers.native.scope import Scope
@@ -29,6 +29,9 @@ from faultnet.model.graph import FailureModel
 from faultnet.model.laws import check_rate
 from faultnet.model.traversal import postorder
 from faultnet.model.validation import check_definitions
+
+if TYPE_CHECKING:
+    from faultnet.importers.native.graphs import GraphReader
 
 VERSION = 1
 
@@ -65,7 +68,7 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
     parameters = read_parameters(_all(sections, "parameters"), request.overrides)
     _read_header(sections, parameters, model)
     scope = Scope(model, replace(parameters, mission_time=model.mission_time))
-    graphs = GraphReader(scope)
+    graphs = _graph_reader(scope) if _all(sections, "reliability_graph") else None
     declared = _declare(sections, scope, graphs)
     _check_overrides(scope, request)
 
@@ -80,11 +83,13 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
         forced = [name for node in dependencies for name in named_dependents(node)]
         read_architecture(architectures, model, request, scope.parameters, forced)
         scope.names.update({n: None for n, e in model.elements.items() if not e.helper})
-    model.candidates += graphs.lower()
+    if graphs:
+        model.candidates += graphs.lower()
     for section, head, variable in variables:
         (read_component if section == "components" else read_table)(head, variable, scope)
     _read_logic(declared, scope)
-    graphs.check_dependents()
+    if graphs:
+        graphs.check_dependents()
     _read_tops(tops, declared, scope)
     _resolve_failed_states(request, scope)
 
@@ -141,10 +146,16 @@ def _read_header(sections: Sections, parameters: Parameters, model: FailureModel
             model.mission_time = time
 
 
-def _declare(sections: Sections, scope: Scope, graphs: GraphReader) -> Declared:
+def _graph_reader(scope: Scope) -> GraphReader:
+    from faultnet.importers.native.graphs import GraphReader
+
+    return GraphReader(scope)
+
+
+def _declare(sections: Sections, scope: Scope, graphs: GraphReader | None) -> Declared:
     declared: Declared = []
     for section, entries in sections:
-        if section == "reliability_graph":
+        if graphs and section == "reliability_graph":
             graphs.declare(entries)
         elif section in _ELEMENT_SECTIONS:
             for name, key, node in entries.entries(f"'{section}'"):
