@@ -15,7 +15,7 @@ from tempfile import mkdtemp
 
 from faultnet.batch.finding import Entry
 from faultnet.batch.summary import Result, result_of
-from faultnet.batch.worker import Job, Reply
+from faultnet.batch.worker import ExitCode, Job, Reply
 from faultnet.model.diagnostics import InputError, Position
 
 Replies = Generator[tuple[int, Reply], None, None]
@@ -64,7 +64,7 @@ def _settled(entry: Entry, reply: Reply, draft: Path) -> Result:
             draft.replace(entry.output)
         except OSError as error:
             problem = f"{entry.output}: cannot be written: {error.strerror}"
-            reply = replace(reply, code=2, facts={"errors": [problem]})
+            reply = replace(reply, code=ExitCode.REFUSED, facts={"errors": [problem]})
     result = result_of(entry, reply, draft)
     if result.output is None and os.path.isfile(entry.output):  # noqa: PTH113 (it never raises)
         result.warnings.append(f"{entry.output}: warning: this file is from an earlier run")

@@ -5,22 +5,20 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from faultnet.batch.finding import Entry
-from faultnet.batch.worker import Reply
+from faultnet.batch.worker import ExitCode, Reply
 
 Status = Literal["done", "failed", "refused", "over_limit", "unverified", "crashed", "not_run"]
-STATUSES: tuple[Status, ...] = (
-    "done",
-    "failed",
-    "refused",
-    "over_limit",
-    "unverified",
-    "crashed",
-    "not_run",
-)
-_BY_EXIT_CODE: dict[int, Status] = {0: "done", 1: "failed", 2: "refused", 3: "over_limit"}
+STATUSES: tuple[Status, ...] = get_args(Status)
+
+_BY_EXIT_CODE: dict[int, Status] = {
+    ExitCode.DONE: "done",
+    ExitCode.FAILED: "failed",
+    ExitCode.REFUSED: "refused",
+    ExitCode.OVER_LIMIT: "over_limit",
+}
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,6 +14,7 @@ import sys
 import time
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from enum import IntEnum
 from pathlib import Path
 from tempfile import TemporaryFile
 from threading import Event, Thread
@@ -24,7 +25,16 @@ _COMMAND = (sys.executable, "-P", "-m", "faultnet.cli.batch_worker")
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _WATCH_SECONDS = 0.1
 _LAST_WORDS_BYTES = 2000
-_OVER_LIMIT, _CRASHED = 3, 4
+
+
+class ExitCode(IntEnum):
+    """Those of `translate`."""
+
+    DONE = 0
+    FAILED = 1
+    REFUSED = 2
+    OVER_LIMIT = 3
+    CRASHED = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +57,7 @@ class Reply:
 
 
 def lost(problem: str) -> Reply:
-    return Reply(_CRASHED, {"errors": [problem]})
+    return Reply(ExitCode.CRASHED, {"errors": [problem]})
 
 
 class Worker:
@@ -70,13 +80,13 @@ class Worker:
         watch.join()
         if line.endswith(b"\n"):
             code, facts = json.loads(line)
-            short = code == _OVER_LIMIT and "memory" in str(facts.get("errors"))
+            short = code == ExitCode.OVER_LIMIT and "memory" in str(facts.get("errors"))
         elif late.is_set():
             problem = f"not done within the --timeout of {job.timeout:g} s"
-            code, facts, short = _OVER_LIMIT, {"errors": [problem]}, False
+            code, facts, short = ExitCode.OVER_LIMIT, {"errors": [problem]}, False
         else:
-            code, facts, short = _CRASHED, {"errors": [self._cause_of_death(process)]}, True
-        if short or late.is_set() or code == _CRASHED:
+            code, facts, short = ExitCode.CRASHED, {"errors": [self._cause_of_death(process)]}, True
+        if short or late.is_set() or code == ExitCode.CRASHED:
             self.close()
         return Reply(code, facts, time.monotonic() - start, short)
 

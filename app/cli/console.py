@@ -24,6 +24,18 @@ class Outcome(Enum):
     CRASHED = auto()
 
 
+VERDICT_OUTCOMES = {
+    "agrees": Outcome.DONE,
+    "disagrees": Outcome.FAILED,
+    "unverified": Outcome.UNVERIFIED,
+}
+
+
+def plus_minus(error: float) -> str:
+    """What follows a figure; nothing if it is exact."""
+    return f" +/- {error:.1e}" if error else ""
+
+
 def worst(*outcomes: Outcome) -> Outcome:
     """A failure counts for more than an open question."""
     order = (Outcome.CRASHED, Outcome.REFUSED, Outcome.FAILED, Outcome.UNVERIFIED)

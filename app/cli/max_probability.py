@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Literal
 
-from faultnet.cli.console import Console, Outcome
+from faultnet.cli.console import Console, Outcome, plus_minus
 from faultnet.model.estimate import Estimate
 from faultnet.model.graph import FailureModel
 
 Standing = Literal["met", "undecided", "exceeded"]
 
-OUTCOMES: dict[Standing, Outcome] = {
+_OUTCOMES: dict[Standing, Outcome] = {
     "met": Outcome.DONE,
     "undecided": Outcome.UNVERIFIED,
     "exceeded": Outcome.FAILED,
@@ -42,9 +42,8 @@ def hold_to_limit(console: Console, estimates: Mapping[str, Estimate], limit: fl
     for top, estimate in estimates.items():
         standing = standing_of([estimate], limit)
         probability, error = estimate.probability, estimate.error
-        margin = f" +/- {error:.1e}" if error else ""
         console.say(
-            f"Limit {limit:.9g} {standing}: {top} has {probability:.9g}{margin}  "
+            f"Limit {limit:.9g} {standing}: {top} has {probability:.9g}{plus_minus(error)}  "
             f"({estimate.method})"
         )
         tops.append(
@@ -52,4 +51,4 @@ def hold_to_limit(console: Console, estimates: Mapping[str, Estimate], limit: fl
         )
     worst = standing_of(estimates.values(), limit)
     console.facts["max_probability"] = {"limit": limit, "verdict": worst, "tops": tops}
-    return OUTCOMES[worst]
+    return _OUTCOMES[worst]

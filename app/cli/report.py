@@ -14,7 +14,7 @@ from faultnet.cli import flags as shared
 from faultnet.cli.analyze_flags import diagnosis_flags, diagnosis_options
 from faultnet.cli.analyze_output import progress_bar
 from faultnet.cli.analyze_times import parse_times
-from faultnet.cli.console import Console, Outcome, worst
+from faultnet.cli.console import VERDICT_OUTCOMES, Console, Outcome, plus_minus, worst
 from faultnet.cli.max_probability import hold_to_limit, standing_of
 from faultnet.files import write_atomically, write_text
 from faultnet.model.diagnostics import Diagnostic
@@ -23,8 +23,8 @@ from faultnet.model.estimate import Estimate
 if TYPE_CHECKING:
     from faultnet.exporters.report import Report
 
-_OUTCOMES = {"agrees": Outcome.DONE, "disagrees": Outcome.FAILED, "unverified": Outcome.UNVERIFIED}
 _ANYTHING = Estimate(0.5, "not computed", 0.5)
+"""Stands for a missing answer: with its error it covers every probability."""
 
 
 @click.command("report", context_settings=shared.SETTINGS)
@@ -74,7 +74,7 @@ def report_command(output: str | None, **flags: Any) -> Outcome:
     else:
         write_text(sys.stdout.buffer, write(report))
     _describe(console, report, path)
-    outcome = _OUTCOMES[report.verdict]
+    outcome = VERDICT_OUTCOMES[report.verdict]
     if limit is not None:
         outcome = worst(outcome, hold_to_limit(console, {report.model.top: answer}, limit))
     console.finish()
@@ -106,10 +106,9 @@ def _describe(console: Console, report: Report, path: Path | None) -> None:
     )
     console.say(f"Wrote {path or 'the report'}")
     if answer:
-        margin = f" +/- {answer.error:.1e}" if answer.error else ""
         apart = ", without the evidence" if report.informed else ""
         console.say(
             f"Top event {model.top}: {model.measure} at time {report.time:g}{apart}\n"
-            f"  {answer.probability:.9g}{margin}  (by {answer.method})"
+            f"  {answer.probability:.9g}{plus_minus(answer.error)}  (by {answer.method})"
         )
     console.say(f"Check: {report.verdict}")

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from faultnet.cli.console import Console, Outcome
+from faultnet.cli.console import VERDICT_OUTCOMES, Console, Outcome, plus_minus
 from faultnet.model.network import Network
 from faultnet.model.results import CheckResult
 
-_OUTCOMES = {"agrees": Outcome.DONE, "disagrees": Outcome.FAILED, "unverified": Outcome.UNVERIFIED}
 _MISMATCHES_SHOWN = 10
 
 
@@ -60,7 +59,7 @@ def describe_check(console: Console, result: CheckResult) -> Outcome:
     if (hidden := len(result.mismatches) - _MISMATCHES_SHOWN) > 0:
         console.say(f"  and {hidden:,} more")
     console.say(f"Check: {result.verdict} ({result.compared:,} nodes compared)")
-    return _OUTCOMES[result.verdict]
+    return VERDICT_OUTCOMES[result.verdict]
 
 
 def _facts(result: CheckResult) -> dict[str, object]:
@@ -82,5 +81,4 @@ def _facts(result: CheckResult) -> dict[str, object]:
 def _line(title: str, probability: float | None, error: float, method: str) -> str:
     if probability is None:
         return f"  {title:<10} not known"
-    margin = f" +/- {error:.1e}" if error else ""
-    return f"  {title:<10} {probability:.5e}{margin}  ({method})"
+    return f"  {title:<10} {probability:.5e}{plus_minus(error)}  ({method})"
