@@ -96,5 +96,15 @@ def growth_command(caps: Caps, gates: int, intervals: tuple[int, ...]) -> None:
     growth.intervals(intervals, caps)
 
 
+@main.command("interval-error")
+@click.argument("table", type=_EXISTING)
+@click.option("--without", multiple=True, help="Skip the files with this in their name.")
+def interval_error_command(table: Path, without: tuple[str, ...]) -> None:
+    """The error of interval nets on the cases of an expected.tsv."""
+    from benchmarks.interval_error import interval_error
+
+    interval_error(table, without)
+
+
 if __name__ == "__main__":
     main()

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
 # The mission time of each kind of file, where nothing else gives one.
 _DEFAULT_TIMES = {".xml": 8760.0, ".opsa": 8760.0, ".dft": 1.0}
 

@@ -93,13 +93,13 @@ def _totals(ours: Answers, theirs: Mapping[str, Answers], caps: Caps) -> None:
         )
 
 
-def _draw(tools: Mapping[str, Answers], caps: Caps, path: Path) -> None:
+def _draw(by_tool: Mapping[str, Answers], caps: Caps, path: Path) -> None:
     from matplotlib.figure import Figure
     from matplotlib.ticker import MaxNLocator
 
     figure = Figure(figsize=(6.4, 3.6), layout="constrained")
     axes = figure.subplots()
-    for title, answers in tools.items():
+    for title, answers in by_tool.items():
         times = sorted(answer.run.seconds for answer in answers.values() if _is_answered(answer))
         counts = [*range(1, len(times) + 1), len(times)]
         label = f"{title}: {len(times)} of {len(answers)}"

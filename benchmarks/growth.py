@@ -6,10 +6,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks import markdown
+from benchmarks.cases import EXAMPLES
 from benchmarks.processes import Caps, Run, command, measure
 from benchmarks.tools import facts_of
 
-_FUEL_SYSTEM = Path(__file__).parent.parent / "examples" / "fuel_system.yaml"
+_FUEL_SYSTEM = EXAMPLES / "fuel_system.yaml"
 
 Gates = list[tuple[str, list[str]]]
 """The kind and inputs of g0, g1 and so on. Gate i has the event ei to itself."""

@@ -7,12 +7,12 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks import markdown
+from benchmarks.cases import EXAMPLES
 from benchmarks.processes import Caps, command, measure, script
 from benchmarks.tools import facts_of
 
-_EXAMPLES = Path(__file__).parent.parent / "examples"
 SMALL_FILES = tuple(
-    _EXAMPLES / name
+    EXAMPLES / name
     for name in (
         "cooling.xml",
         "power_supply.dft",
@@ -53,7 +53,7 @@ def writers(caps: Caps) -> None:
         "Net", "Format", "faultnet (ms)", "pyAgrum (ms)", "Ratio", "File (MB)", "Held (MB)"
     )
     for net, title in _NETS.items():
-        run = measure(script("writers", net, _EXAMPLES / "fuel_system.yaml"), caps)
+        run = measure(script("writers", net, EXAMPLES / "fuel_system.yaml"), caps)
         for name, (ours, theirs, size, held) in facts_of(run).items():
             times = (f"{1000 * seconds:.0f}" for seconds in (ours, theirs))
             sizes = (f"{count / 1e6:.1f}" for count in (size, held))
