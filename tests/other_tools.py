@@ -1,8 +1,14 @@
-"""What the real SCRAM and the real Storm make of a written tree."""
+"""What the real SCRAM and the real Storm make of a tree."""
 
+import subprocess
 import warnings
+from xml.etree import ElementTree
 
-from scram_report import scram_results
+
+def scram_results(path, *flags):
+    command = ["scram", "--bdd", "--probability", "true", "--ccf", "true", *flags, str(path)]
+    report = subprocess.run(command, capture_output=True, check=True).stdout
+    return ElementTree.fromstring(report).find("results")
 
 
 def scram_probabilities(path, time):

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from faultnet.model.diagnostics import InputError, listing
-from faultnet.model.elements import BasicEvent
+from faultnet.model.diagnostics import InputError
+from faultnet.model.elements import Component, TableGate, states_of
 from faultnet.model.graph import FailureModel
 from faultnet.model.influence import bearing_on
+from faultnet.model.missing_data import require_data
 from faultnet.model.network import Network
 from faultnet.model.options import DEFAULT_INTERVALS, Options, mission_time
 from faultnet.translators.builder import NetBuilder
@@ -19,9 +20,8 @@ def translate(model: FailureModel, options: Options | None = None) -> Network:
     """The net of all that bears on the model's tops. The model is left as it is."""
     options = options or Options()
     model = bearing_on(model, model.tops)
-    if missing := [event for event in model.all_of(BasicEvent) if event.law is None]:
-        names = listing((event.name for event in missing), None)
-        raise InputError(f"no probability is given for {names}", missing[0].position)
+    require_data(model)
+    _warn_of_misleading_states(model)
     time = mission_time(model, options.time, model.log)
     stepped = _wants_two_slices(model, options)
     if model.is_static and not options.timed and not stepped:
@@ -29,6 +29,19 @@ def translate(model: FailureModel, options: Options | None = None) -> Network:
     if options.keep == "top":
         model.log.warn("--keep top does nothing to a net that is not static")
     return (_two_slice if stepped else _interval)(model, time, options)
+
+
+def _warn_of_misleading_states(model: FailureModel) -> None:
+    """Evidence on `ok` in the user's tool would otherwise be evidence on the opposite."""
+    for variable in (*model.all_of(Component), *model.all_of(TableGate)):
+        states = states_of(variable)
+        first, *others = map(str.casefold, states)
+        if first == "failed" or (first != "ok" and "ok" in others):
+            model.log.warn(
+                f"in the net, the state 'ok' of '{variable.name}' is its first, '{states[0]}'",
+                variable.position,
+                "list the working state first",
+            )
 
 
 def _wants_two_slices(model: FailureModel, options: Options) -> bool:

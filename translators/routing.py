@@ -14,6 +14,7 @@ from faultnet.model.network import MAX_TABLE_ENTRIES
 from faultnet.model.options import Options
 from faultnet.translators.builder import NetBuilder
 from faultnet.translators.interval import InexpressibleError, Plan, add_intervals, plan_intervals
+from faultnet.translators.interval.profiles import outruns_cells
 
 HEAVY_GROUP_ENTRIES = 2**25
 """The junction tree from which a group is better off exact."""
@@ -51,10 +52,11 @@ def _warn_of_coarse_intervals(groups: list[Group], time: float, intervals: int, 
             and event.law.is_lifetime
             and np.diff(event.law.cdf(times)).max() > CROWDED_INTERVAL
         ]
-        if len(quick) > 1:
+        if len(quick) > 1 or any(event.law and outruns_cells(event.law, time) for event in quick):
+            each = "each" if len(quick) > 1 else "it"
             log.warn(
                 f"intervals of {time / intervals:g} are too coarse for "
-                f"{listing(event.name for event in quick)}: each most likely fails within one",
+                f"{listing(event.name for event in quick)}: {each} most likely fails within one",
                 quick[0].position,
                 "use more --intervals, or --exact",
             )

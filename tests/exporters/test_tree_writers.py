@@ -242,3 +242,11 @@ def test_what_storm_still_reads_otherwise_is_warned_of(text, warning):
     again = round_trip(galileo, model)
     assert warning in messages(model.log)
     assert probability(again) == pytest.approx(probability(model), rel=1e-12)
+
+
+def test_several_factors_on_one_rate_become_events_in_galileo():
+    model = read_text(
+        "toplevel A; A lambda=0.5; X prob=0.5; Y lambda=1; D rdep=2 X A A; E rdep=3 Y A;"
+    )
+    assert "rdep" not in text_of(galileo, model)
+    assert probability(round_trip(galileo, model)) == pytest.approx(probability(model), rel=1e-12)

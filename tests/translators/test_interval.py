@@ -1,6 +1,7 @@
 """Interval nets against closed forms and numerical integrals. The mission time is 1."""
 
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -202,6 +203,27 @@ def test_timed_gives_the_whole_curve_in_one_propagation():
     assert not network.discretised
 
 
+@pytest.mark.parametrize(("slow", "quick"), [(10, 1000), (1, 3000), (100, 1000)])
+def test_a_law_much_quicker_than_an_interval_is_still_ordered(slow, quick):
+    model = tree(f"T pand A B; A lambda={slow}; B lambda={quick}")
+    assert top_probability(model, time=1) == pytest.approx(in_order(slow, quick), rel=1e-2)
+
+
+def test_a_law_too_quick_to_be_ordered_gets_a_warning():
+    network = translate(tree("T pand A B; B lambda=1e6"), Options(time=1))
+    assert "too coarse for 'B'" in messages(network.warnings)
+
+
+def test_a_rate_that_many_events_change_is_made_exact():
+    count, chance, factor = 8, 0.1, 1.5
+    strains = "".join(f"D{i} rdep={factor} X{i} A; X{i} prob={chance};" for i in range(count))
+    network = translate(tree(f"{strains} T pand A B"), Options(time=1))
+    assert "more than 5 events change" in messages(network.warnings)
+    weights = stats.binom(count, chance).pmf(range(count + 1))
+    expected = sum(weight * in_order(factor**k, 2) for k, weight in enumerate(weights))
+    assert failed(network.to_pyagrum(), "T") == pytest.approx(expected, rel=1e-9)
+
+
 def test_timed_refuses_a_negation():
     model = model_of(Gate("T", GateKind.NOT, ("A",)), BasicEvent("A", Exponential(1)))
     with pytest.raises(InputError, match="'T' has none"):
@@ -218,7 +240,7 @@ def test_no_table_grows_with_the_width_of_a_dynamic_gate():
 
 
 def test_a_deep_chain_needs_no_recursion():
-    depth = 1500
+    depth = sys.getrecursionlimit() + 10
     gates = "".join(f"G{i} or G{i + 1} E{i}; E{i} lambda=1e-4;" for i in range(depth))
     model = tree(f"T pand G0 A; {gates} G{depth} or A")
     assert len(translate(model, Options(time=1, intervals=1)).nodes) > 2 * depth
@@ -251,7 +273,7 @@ def test_what_no_flat_net_can_hold_goes_to_two_slices_or_is_refused():
 
 def test_a_net_past_the_limit_is_refused_before_it_is_built():
     with pytest.raises(LimitError, match=r"limit is 50,000,000[\s\S]*--intervals"):
-        translate(tree("T pand A B"), Options(time=1, intervals=10**9))
+        translate(tree("T pand A B"), Options(time=1, intervals=10**5))
 
 
 @pytest.mark.parametrize(

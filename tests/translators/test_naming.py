@@ -3,10 +3,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from faultnet.model.elements import Component, StateEvent
 from faultnet.model.network import Step
 from faultnet.model.network.identifiers import is_safe
+from faultnet.model.options import Options
+from faultnet.translators import translate
 from faultnet.translators.naming import with_safe_names
 from sample_networks import node
+from support import messages, model_of
 
 
 def safely_named(*nodes):
@@ -71,3 +75,13 @@ def test_a_node_with_one_state_gets_a_second_that_it_never_takes():
     assert nodes["A"].table.tolist() == [1, 0]
     assert nodes["A"].step.table.tolist() == [[1, 0], [1, 0]]
     assert nodes["B"].table.tolist() == [[0.3, 0.7], [0.3, 0.7]]
+
+
+@pytest.mark.parametrize(
+    ("states", "warned"),
+    [(("down", "OK"), True), (("failed", "up"), True), (("up", "failed"), False)],
+)
+def test_a_first_state_that_is_not_ok_gets_a_warning(states, warned):
+    model = model_of(StateEvent("T", "C", states[1:]), Component("C", states, (0.5, 0.5)))
+    text = messages(translate(model, Options(time=1, step=1)).warnings)
+    assert ("the state 'ok' of 'C' is its first" in text) == warned

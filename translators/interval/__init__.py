@@ -27,6 +27,9 @@ from faultnet.translators.shape import best_shape
 
 __all__ = ["InexpressibleError", "Plan", "add_intervals", "plan_intervals"]
 
+MAX_SWITCHES = 5
+"""Of one clock. Each multiplies its table's size, and doubles the work for each entry."""
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -75,7 +78,7 @@ def add_intervals(builder: NetBuilder, plan: Plan, time: float, options: Options
     if new:
         largest = max(new, key=plan.table_entries)
         builder.make_room(largest.name, [sum(map(plan.table_entries, new))])
-    profiles = Profiles(plan.terms, time, options.intervals)
+    profiles = Profiles(plan.terms, plan.scales, time, options.intervals)
     tables = Tables(builder, plan.shaped, plan.scales, profiles, options.ties)
     for term in filter(tables.holds, new):
         tables.add(term)
@@ -94,6 +97,10 @@ def _program(model: FailureModel, reserve: Callable[[str], str], variables: list
     for part in cyclic_parts(terms.elements, lambda name: terms[name].references):
         names = _at_fault(model, part)
         raise InexpressibleError("claims, clocks or orders that depend on each other", names)
+    for life in terms.all_of(Lifetime):
+        if len(life.switches) > MAX_SWITCHES:
+            names = [name for name in (life.name, *life.references) if name in model]
+            raise InexpressibleError(f"a rate that more than {MAX_SWITCHES} events change", names)
     return program
 
 

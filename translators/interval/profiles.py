@@ -7,13 +7,15 @@ where the inputs are not independent its error shrinks with the interval like th
 
 from __future__ import annotations
 
+import math
+from collections.abc import Container, Iterable
 from functools import cached_property
 
 import numpy as np
 
 from faultnet.model.elements import Gate, GateKind
 from faultnet.model.graph import FailureModel
-from faultnet.model.laws import Floats
+from faultnet.model.laws import Floats, Law
 from faultnet.model.traversal import postorder
 from faultnet.translators.interval.ageing import masses
 from faultnet.translators.interval.terms import (
@@ -29,13 +31,46 @@ from faultnet.translators.interval.terms import (
 WORK = 2_000_000
 """About the most evaluations of a law for one profile or table, beyond the table's own size."""
 
+_USUAL_CELLS = 32  # In an interval.
+_USUAL_TOTAL, _MAX_TOTAL = 2**11, 2**14  # Of the cells in the mission.
+_CROWDED_CELL = 0.25
+"""The share of a law in one cell from which its order against others is about 1% off."""
+_NO_MASS = 1e-290  # Dividing by less would lose digits to underflow.
+
+
+def outruns_cells(law: Law, time: float) -> bool:
+    """Whether the law is so quick that even the finest cells cannot tell when it fails."""
+    return _crowds(law, time, _MAX_TOTAL // 2)
+
+
+def _crowds(law: Law, age: float, cells: int) -> bool:
+    return bool(np.diff(law.cdf(np.linspace(0.0, age, cells + 1))).max() > _CROWDED_CELL)
+
+
+def _cells_for(lives: Iterable[Lifetime], time: float, intervals: int) -> int:
+    """More than usual where a law is so quick that it would crowd into one."""
+    cells = _USUAL_CELLS
+    while cells > 1 and cells * intervals > _USUAL_TOTAL:
+        cells //= 2
+    for law, speed in dict.fromkeys((life.law, _top_speed(life)) for life in lives):
+        while 2 * cells * intervals <= _MAX_TOTAL and _crowds(law, speed * time, cells * intervals):
+            cells *= 2
+    return cells
+
+
+def _top_speed(life: Lifetime) -> float:
+    return life.speed * math.prod(max(switch.before, switch.after) for switch in life.switches)
+
 
 class Profiles:
     """A profile holds the mass at the start, in each cell, and beyond the mission time."""
 
-    def __init__(self, terms: FailureModel, time: float, intervals: int) -> None:
+    def __init__(
+        self, terms: FailureModel, timed: Container[str], time: float, intervals: int
+    ) -> None:
         self._terms, self.time, self.intervals = terms, time, intervals
-        self.cells = min(32, 2 ** max(0, (2048 // intervals).bit_length() - 1))
+        lives = [life for life in terms.all_of(Lifetime) if life.name in timed]
+        self.cells = _cells_for(lives, time, intervals)
         """In each interval; a power of two, so that cells can be pooled evenly."""
         self._known: dict[str, Floats] = {}
 
@@ -53,7 +88,7 @@ class Profiles:
         total = mass.sum(axis=1, keepdims=True)
         # What lacks mass here may still have it in the net, through a dependence.
         weights = np.full_like(mass, 1 / self.cells)
-        np.divide(mass, total, out=weights, where=total > 1e-290)
+        np.divide(mass, total, out=weights, where=total > _NO_MASS)
         return weights
 
     def points(self, name: str, count: int) -> tuple[Floats, Floats]:
@@ -147,5 +182,5 @@ def _pooled(moments: Floats, weights: Floats) -> tuple[Floats, Floats]:
     """Along the last axis: the weighted mean of the moments, and the total weight."""
     total = weights.sum(axis=-1)
     mean = moments.mean(axis=-1)
-    np.divide((moments * weights).sum(axis=-1), total, out=mean, where=total > 1e-290)
+    np.divide((moments * weights).sum(axis=-1), total, out=mean, where=total > _NO_MASS)
     return mean, total
