@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from faultnet.importers.sysml.v2.parser import read_chain
+from faultnet.importers.sysml.v2.heads import read_chain
 from faultnet.importers.sysml.v2.syntax import Chain, Declaration
 from faultnet.importers.sysml.v2.tokens import Cursor
 from faultnet.model.diagnostics import InputError, did_you_mean

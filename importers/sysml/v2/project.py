@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from faultnet.importers.request import Request
 from faultnet.importers.source import Source
+from faultnet.importers.sysml.v2.heads import read_chain
 from faultnet.importers.sysml.v2.instances import Instance
 from faultnet.importers.sysml.v2.names import Names
-from faultnet.importers.sysml.v2.parser import parse, read_chain
+from faultnet.importers.sysml.v2.parser import parse
 from faultnet.importers.sysml.v2.syntax import Declaration
 from faultnet.importers.sysml.v2.tokens import Cursor
 from faultnet.importers.sysml.v2.values import Values, not_understood

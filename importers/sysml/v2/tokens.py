@@ -73,20 +73,20 @@ class Cursor:
         index = self.index + ahead
         return self.tokens[index] if index < len(self.tokens) else self._end
 
-    def next(self) -> Token:
+    def take(self) -> Token:
         token = self.peek()
         self.index += 1
         return token
 
-    def take(self, *symbols: str) -> str:
+    def accept(self, *symbols: str) -> str:
         """Pass the next token and give it, if it is one of `symbols`."""
-        return self.next().text if self.peek().symbol in symbols else ""
+        return self.take().text if self.peek().symbol in symbols else ""
 
     def bracketed(self) -> list[Token]:
         """Pass the square brackets that open here, and give what is in them."""
         start, depth = self.index, 0
         while self:
-            depth += {"[": 1, "]": -1}.get(self.next().symbol, 0)
+            depth += {"[": 1, "]": -1}.get(self.take().symbol, 0)
             if not depth:
                 break
         return list(self.tokens[start + 1 : self.index - 1])

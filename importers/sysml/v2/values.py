@@ -2,39 +2,23 @@
 
 from __future__ import annotations
 
-import math
-import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TypeAlias
 
 from faultnet.importers.request import Overrides
+from faultnet.importers.sysml.v2.expressions import Value, evaluate
 from faultnet.importers.sysml.v2.instances import Instance, Instances
 from faultnet.importers.sysml.v2.names import Names, named_value
-from faultnet.importers.sysml.v2.parser import read_chain
 from faultnet.importers.sysml.v2.syntax import Chain, Declaration
-from faultnet.importers.sysml.v2.tokens import Cursor, Token
+from faultnet.importers.sysml.v2.tokens import Token
 from faultnet.model.diagnostics import InputError, LimitError, Log
-
-Value: TypeAlias = float | Token | tuple["Value", ...]
-"""A number (true is 1), a string with its place, or a sequence."""
 
 MAX_DEPTH = 60
 """Of brackets, signs, powers and references to other attributes, together."""
-MAX_TEXT = 1_000_000
-"""Characters of a string that is joined with +, which can double at each reference."""
 
 _HOURS = {"ms": 1 / 3.6e6, "s": 1 / 3600, "min": 1 / 60, "h": 1.0, "d": 24.0, "yr": 8760.0}
 _HOURS |= {"second": 1 / 3600, "minute": 1 / 60, "hour": 1.0, "hr": 1.0, "day": 24.0}
 _HOURS |= {"year": 8760.0, "Hz": 3600.0, "FIT": 1e-9}
-_OPERATORS: dict[str, tuple[int, Callable[[float, float], float]]] = {
-    "+": (1, operator.add),
-    "-": (1, operator.sub),
-    "*": (2, operator.mul),
-    "/": (2, operator.truediv),
-    "^": (3, math.pow),
-    "**": (3, math.pow),
-}
 
 
 class Values:
@@ -98,7 +82,7 @@ class Values:
         return chain.last if chain else " ".join(t.text for t in usage.value)
 
     def _count(self, tokens: list[Token], usage: Declaration, owner: Instance) -> int:
-        value = _Expression(tokens, lambda chain: self._named(chain, usage, owner), self).whole()
+        value = evaluate(tokens, lambda chain: self._named(chain, usage, owner), self)
         if not isinstance(value, float) or not value.is_integer() or value < 0:
             raise InputError(f"the multiplicity of {usage} is not a whole number", usage.position)
         return int(value)
@@ -142,7 +126,7 @@ class Values:
         if usage.unread:
             raise not_understood(usage)
         context = attribute.parent or attribute
-        return _Expression(usage.value, lambda c: self._named(c, usage, context), self).whole()
+        return evaluate(usage.value, lambda c: self._named(c, usage, context), self)
 
     def _named(self, chain: Chain, usage: Declaration, context: Instance) -> Value:
         found = self.instances.resolve(chain, usage, context)
@@ -179,85 +163,3 @@ def not_understood(declaration: Declaration) -> InputError:
     message = f"this statement is not understood from '{declaration.stop.text}' on"
     hint = "it may bear on failure, so it cannot be passed over; is a ; missing?"
     return InputError(message, declaration.stop.position, hint)
-
-
-class _Expression:
-    def __init__(
-        self, tokens: list[Token], named: Callable[[Chain], Value], values: Values
-    ) -> None:
-        self._cursor = Cursor(tokens)
-        self._named = named
-        self._values = values
-
-    def whole(self) -> Value:
-        value = self._binary(1)
-        if self._cursor:
-            raise self._refusal(self._cursor.peek())
-        if isinstance(value, float) and not math.isfinite(value):
-            raise InputError("this value is not a finite number", self._cursor.tokens[0].position)
-        return value
-
-    def _refusal(self, token: Token) -> InputError:
-        hint = "a value may use numbers, strings, other attributes, + - * / ^ and units of time"
-        at = f"'{token.text}'" if token.text else "its end"
-        return InputError(f"this value cannot be worked out at {at}", token.position, hint)
-
-    def _binary(self, lowest: int) -> Value:
-        with self._values.nested(self._cursor.peek()):
-            return self._chain(lowest)
-
-    def _chain(self, lowest: int) -> Value:
-        left = self._primary()
-        while (sign := self._cursor.peek()).symbol in _OPERATORS:
-            precedence, apply = _OPERATORS[sign.text]
-            if precedence < lowest:
-                break
-            self._cursor.next()
-            right = self._binary(min(precedence + 1, 3))
-            if sign.text == "+" and isinstance(left, Token) and isinstance(right, Token):
-                if len(left.text) + len(right.text) > MAX_TEXT:
-                    raise LimitError(f"this string has over {MAX_TEXT:,} characters", sign.position)
-                left = left._replace(text=left.text + right.text)
-                continue
-            try:
-                left = apply(self._number(left, sign), self._number(right, sign))
-            except (ArithmeticError, ValueError) as error:
-                raise InputError(f"this {sign.text} has no finite result", sign.position) from error
-        return left
-
-    def _number(self, value: Value, sign: Token) -> float:
-        if not isinstance(value, float):
-            raise self._refusal(sign)
-        return value
-
-    def _primary(self) -> Value:
-        cursor = self._cursor
-        token = cursor.peek()
-        if cursor.take("-", "+"):
-            # In SysML a sign binds more tightly than a power.
-            with self._values.nested(token):
-                return self._number(self._primary(), token) * (-1 if token.text == "-" else 1)
-        value = self._atom()
-        if (bracket := cursor.peek()).symbol == "[":
-            if not (unit := cursor.bracketed()):
-                raise self._refusal(bracket)
-            factor = _Expression(unit, self._values.hours, self._values).whole()
-            return self._number(value, bracket) * self._number(factor, bracket)
-        return value
-
-    def _atom(self) -> Value:
-        cursor = self._cursor
-        token = cursor.peek()
-        if token.kind in ("number", "string"):
-            return float(cursor.next().text) if token.kind == "number" else cursor.next()
-        if flag := cursor.take("true", "false"):
-            return float(flag == "true")
-        if cursor.take("("):
-            items = [self._binary(1)]
-            while cursor.take(","):
-                items.append(self._binary(1))
-            if cursor.take(")"):
-                return items[0] if len(items) == 1 else tuple(items)
-        elif (chain := read_chain(cursor)) and cursor.peek().symbol != "(":
-            return self._named(chain)
-        raise self._refusal(cursor.peek())
