@@ -66,6 +66,19 @@ class Instants:
     def any_coincide(self, names: tuple[str, ...]) -> bool:
         return any(self.coincide(*pair) for pair in combinations(names, 2))
 
+    def self_waiting(self) -> set[str]:
+        """The inputs of SEQs that can bring on the failure that they wait for.
+
+        A gate may fail together with it and a basic event may not, so these must stay events.
+        """
+        return {
+            later
+            for rule in self._model.all_of(Restriction)
+            if rule.kind is RestrictionKind.SEQ
+            for earlier, later in pairwise(rule.inputs)
+            if later in self.causes(earlier)
+        }
+
     def can_lag(self, name: str, other: str) -> bool:
         """Whether Storm may let `name` fail a step after `other` within one instant."""
         triggers = [t for cause in self.causes(name) for t in self._late.get(cause, ())]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from faultnet.exporters.galileo.instants import Instants
 from faultnet.exporters.rewriting.draft import Draft
 from faultnet.model.elements import (
     BasicEvent,
@@ -33,10 +34,11 @@ def expand_laws(draft: Draft) -> None:
     restricted, repaired = draft.restricted(), draft.repaired()
     in_modules = spare_modules(draft.model).unit_of
     dependents = {name for cause in draft.model.all_of(Dependency) for name in cause.dependents}
+    self_waiting = Instants(draft.model).self_waiting()
     for event in draft.model.all_of(BasicEvent):
         name, law = event.name, event.law
         # A forced event outlasts a trigger that is repaired, and a forced gate does not.
-        if name in repaired or (repaired and name in dependents):
+        if name in repaired or (repaired and name in dependents) or name in self_waiting:
             continue
         sleeps, is_free = name in in_modules and event.dormancy != 1, name not in restricted
         is_paced, clock = name in dependents, name

@@ -21,6 +21,7 @@ def split_rates(draft: Draft) -> None:
         return
     factors = Counter(name for strain in strains for name in strain.dependents)
     instants = Instants(model)
+    self_waiting = instants.self_waiting()
     origins = {name: name for name in factors}  # For each part, the event that was split.
     for stale in strains:
         strain = model[stale.name]
@@ -32,6 +33,7 @@ def split_rates(draft: Draft) -> None:
             can_split = (
                 strain.factor >= 1
                 and factors[origin] <= _MAX_FACTORS
+                and origin not in self_waiting
                 and origin not in instants.causes(strain.trigger)
             )
             match model[name]:

@@ -250,3 +250,18 @@ def test_several_factors_on_one_rate_become_events_in_galileo():
     )
     assert "rdep" not in text_of(galileo, model)
     assert probability(round_trip(galileo, model)) == pytest.approx(probability(model), rel=1e-12)
+
+
+def test_an_event_that_waits_for_its_own_effect_stays_an_event_in_galileo():
+    text = """
+gates: {T: X + Y . E}
+restrictions: {S: {type: seq, inputs: [T, E]}}
+events: {X: {rate: 0.1}, Y: {rate: 1}, E: LAW}
+"""
+    strain = "dependencies: {D: {type: pdep-persistent, factor: 3, trigger: Y, dependents: [E]}}"
+    strained = yaml_model(text.replace("LAW", "{rate: 1}") + strain)
+    # E cannot fail before T, so only X counts.
+    assert probability(round_trip(galileo, strained)) == pytest.approx(1 - exp(-0.1), rel=1e-12)
+    scaled = yaml_model(text.replace("LAW", "{scaled: {factor: 0.5, law: {rate: 1}}}"))
+    with pytest.raises(InputError, match="'E' cannot be written as Galileo"):
+        text_of(galileo, scaled)

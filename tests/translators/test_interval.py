@@ -243,7 +243,7 @@ def test_a_deep_chain_needs_no_recursion():
     depth = sys.getrecursionlimit() + 10
     gates = "".join(f"G{i} or G{i + 1} E{i}; E{i} lambda=1e-4;" for i in range(depth))
     model = tree(f"T pand G0 A; {gates} G{depth} or A")
-    assert len(translate(model, Options(time=1, intervals=1)).nodes) > 2 * depth
+    assert len(translate(model, Options(time=1, intervals=1, effort=0)).nodes) > 2 * depth
 
 
 @pytest.mark.parametrize(
