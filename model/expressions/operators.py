@@ -9,6 +9,7 @@ import numpy as np
 
 from faultnet.model.expressions import arithmetic, builtin_laws
 from faultnet.model.expressions.arithmetic import Value, plain
+from faultnet.model.laws import MAX_MAGNITUDE
 
 
 class Range(NamedTuple):
@@ -20,7 +21,7 @@ class Range(NamedTuple):
 
 
 def _rate(what: str) -> Range:
-    return Range(what, "a finite number, 0 or more", lambda x: (x >= 0) & (x < np.inf))
+    return Range(what, f"from 0 to {MAX_MAGNITUDE:g}", lambda x: (x >= 0) & (x <= MAX_MAGNITUDE))
 
 
 def _positive(what: str) -> Range:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
-from itertools import combinations
+from itertools import chain
 
 from faultnet.model.diagnostics import Log, listing
 from faultnet.model.elements import (
     ORDER_KINDS,
+    PRIORITY_KINDS,
     BasicEvent,
     Dependency,
-    DependencyKind,
     Element,
     Gate,
     GateKind,
@@ -37,7 +38,7 @@ class _Causes:
         self._model = model
         self._forcing: dict[str, list[str]] = {}
         for dependency in model.all_of(Dependency):
-            if dependency.kind is not DependencyKind.PDEP_PERSISTENT:
+            if dependency.forces:
                 for name in dependency.dependents:
                     self._forcing.setdefault(name, []).append(dependency.name)
 
@@ -57,16 +58,13 @@ class _Causes:
 
     def can_coincide(self, groups: Iterable[Iterable[str]], *, forced: bool = False) -> bool:
         """Whether two groups share a cause; if `forced`, one that acts through a dependency."""
-        for first, second in combinations([self.of(group) for group in groups], 2):
-            if not forced and first & second:
-                return True
-            for one, other in ((first, second), (second, first)):
-                dependencies = [
-                    n for n in one if isinstance(self._model.elements.get(n), Dependency)
-                ]
-                if self.of(dependencies) & other:
-                    return True
-        return False
+        causes = [self.of(group) for group in groups]
+        counts = Counter(chain.from_iterable(causes))
+        shared = {name for name, count in counts.items() if count > 1}
+        if not (forced and shared):
+            return bool(shared)
+        dependencies = (n for n in counts if isinstance(self._model.elements.get(n), Dependency))
+        return not shared.isdisjoint(self.of(dependencies))
 
 
 def warn_of_simultaneity(model: FailureModel, modules: SpareModules, log: Log) -> None:
@@ -109,7 +107,7 @@ def warn_of_simultaneity(model: FailureModel, modules: SpareModules, log: Log) -
 
 def _warn_of_order_at_start(model: FailureModel, log: Log) -> None:
     """A probability says nothing of when, so an order that rests on it may be unmeant."""
-    gates = [g for g in model.all_of(Gate) if g.kind in (GateKind.PAND, GateKind.POR)]
+    gates = [g for g in model.all_of(Gate) if g.kind in PRIORITY_KINDS]
     at_start: set[str] = set()
     for name in postorder((gate.name for gate in gates), lambda name: operands_of(model[name])):
         element = model[name]

@@ -32,6 +32,7 @@ SMALL_FILE = 20_000  # Bytes.
 
 
 def round_trip(model):
+    """Asserts that the model is read back as it was."""
     text = "".join(write(model))
     again = read_text(text, "again.yaml")
     assert again.elements == model.elements

@@ -187,3 +187,8 @@ def test_the_size_is_limited():
 def test_bad_text(text, message):
     with pytest.raises(ExpressionError, match=message):
         parse(text)
+
+
+def test_a_rate_that_would_overflow_is_refused():
+    with pytest.raises(ExpressionError, match="the repair rate is 1e"):
+        parse("glm(0, 1, 1e308, t)")

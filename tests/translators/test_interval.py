@@ -224,6 +224,14 @@ def test_a_rate_that_many_events_change_is_made_exact():
     assert failed(network.to_pyagrum(), "T") == pytest.approx(expected, rel=1e-9)
 
 
+def test_a_very_wide_mutex_is_made_exact():
+    names = [f"E{i}" for i in range(120)]
+    events = "".join(f"{name} lambda=0.01;" for name in names)
+    network = translate(tree(f"{events} M mutex {' '.join(names)}; T or E0"), Options(time=1))
+    assert "more than 100 rivals" in messages(network.warnings)
+    assert failed(network.to_pyagrum(), "T") == pytest.approx(first(0.01, 1.19), rel=1e-9)
+
+
 def test_timed_refuses_a_negation():
     model = model_of(Gate("T", GateKind.NOT, ("A",)), BasicEvent("A", Exponential(1)))
     with pytest.raises(InputError, match="'T' has none"):

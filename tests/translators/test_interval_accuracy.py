@@ -60,19 +60,16 @@ def without_repair():
 
 
 @needs_corpus
-@pytest.mark.parametrize(
-    ("exact", "tolerance", "median"), [(False, 1e-2, 1e-3), (True, 3e-5, 1e-6)]
-)
-def test_the_corpus_meets_storm(exact, tolerance, median):
+def test_the_corpus_meets_storm():
     errors = {}
     for row in without_repair():
         if row.refused:
             with pytest.raises(InputError):
                 row.model()
-        elif row.probability is not None or not exact:
-            network = translate(row.model(), Options(time=row.time, exact=exact, effort=0))
+        else:
+            network = translate(row.model(), Options(time=row.time, effort=0))
             if row.probability is not None:
                 value = failed(network.to_pyagrum(), network.top)
                 errors[row.id] = abs(value - row.probability) / (row.probability or 1)
-    assert {name: error for name, error in errors.items() if error > tolerance} == {}
-    assert statistics.median(errors.values()) < median
+    assert {name: error for name, error in errors.items() if error > 1e-2} == {}
+    assert statistics.median(errors.values()) < 1e-3

@@ -22,6 +22,9 @@ from faultnet.translators.interval.terms import (
 )
 from faultnet.translators.interval.view import View
 
+MAX_RIVALS = 100
+"""For one spare or in one MUTEX. The tables of a race grow with the cube of this."""
+
 
 def lower(model: FailureModel, program: Program) -> None:
     """Define each of the model's variables in `program`, under its own name."""
@@ -34,7 +37,14 @@ class _Lowering:
         self.lives = Lives(model, program)
         self.constraints, self.modules = self.lives.constraints, self.lives.modules
 
+    def _refuse_large_races(self) -> None:
+        rivals = {unit: len(gates) for unit, gates in self.modules.users.items()}
+        rivals |= {mutex.name: len(mutex.inputs) for mutex in self.constraints.mutex.values()}
+        if large := [name for name, count in rivals.items() if count > MAX_RIVALS]:
+            raise InexpressibleError(f"a race of more than {MAX_RIVALS} rivals", large)
+
     def run(self) -> None:
+        self._refuse_large_races()
         variables = [
             name
             for name, element in self.model.elements.items()
