@@ -94,13 +94,30 @@ class Log:
             raise InputError(sorted(errors, key=lambda e: (not e.position, e.position or "")))
 
 
-def did_you_mean(name: str, known: Iterable[str]) -> str:
-    """A hint with the known name nearest to `name`, or "" if none is near."""
+def did_you_mean(name: str, known: Iterable[str], likeness: float = 0.65) -> str:
+    """A hint with the known name nearest to `name`, or "" if none is as alike as `likeness`."""
     import difflib
 
     by_folded = {candidate.casefold(): candidate for candidate in known}
-    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.65)
+    nearest = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=likeness)
     return f"did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
+
+
+def nearest_or_all(name: str, members: Iterable[str]) -> str:
+    """A hint for something that lacks the member `name`."""
+    known = list(members)
+    return did_you_mean(name, known) or f"it has {listing(known) or 'none'}"
+
+
+class Suggestions:
+    """Hints for the first few unknown names only, as each one scans every known name."""
+
+    def __init__(self) -> None:
+        self._left = 20
+
+    def did_you_mean(self, name: str, known: Iterable[str]) -> str:
+        self._left -= 1
+        return did_you_mean(name, known) if self._left >= 0 else ""
 
 
 def listing(names: Iterable[str], most: int | None = 8) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
-from difflib import get_close_matches
 from functools import cached_property
 from typing import NamedTuple
 
@@ -102,9 +101,8 @@ class Properties:
         section: _Section = {}
         for association in associations:
             name = association.name
-            is_near = get_close_matches(association.property, [OCCURRENCE], cutoff=0.88)
-            if is_near and association.property != OCCURRENCE:
-                hint = "did you mean 'OccurrenceDistribution'?"
+            hint = did_you_mean(association.property, ["OccurrenceDistribution"], likeness=0.88)
+            if hint and association.property != OCCURRENCE:
                 self._log.error(f"the property '{name}' is not known", name.position, hint)
             if association.property == OCCURRENCE and not association.targets:
                 self._log.warn("this value has no 'applies to'", association.name.position)

@@ -19,7 +19,14 @@ from faultnet.importers.aadl.syntax import (
 )
 from faultnet.importers.request import Overrides
 from faultnet.importers.source import Source
-from faultnet.model.diagnostics import InputError, LimitError, Log, Position, did_you_mean, listing
+from faultnet.model.diagnostics import (
+    InputError,
+    LimitError,
+    Log,
+    Position,
+    did_you_mean,
+    nearest_or_all,
+)
 
 MAX_ANCESTORS = 100
 
@@ -30,8 +37,7 @@ BUILT_IN = "<ErrorLibrary>"
 
 
 def unknown(owner: str, what: str, name: Name, known: Iterable[object]) -> InputError:
-    names = [str(other) for other in known]
-    hint = did_you_mean(name.text, names) or (f"it has {listing(names)}" if names else "")
+    hint = nearest_or_all(name.text, map(str, known))
     return InputError(f"{owner} has no {what} '{name}'", name.position, hint)
 
 

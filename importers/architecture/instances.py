@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from faultnet.importers.architecture.notation import dotted
 from faultnet.importers.architecture.parts import Component, Connection, Direction, End, Path
-from faultnet.model.diagnostics import InputError, LimitError, Log, Position, did_you_mean, listing
+from faultnet.model.diagnostics import InputError, LimitError, Log, Position, nearest_or_all
 from faultnet.model.traversal import postorder
 
 MAX_INSTANCES = 200_000
@@ -47,8 +47,7 @@ class Instance:
     def lacks(
         self, what: str, name: str, known: Iterable[str], position: Position | None
     ) -> InputError:
-        names = list(known)
-        hint = did_you_mean(name, names) or (f"it has {listing(names)}" if names else "")
+        hint = nearest_or_all(name, known)
         return InputError(f"{self} has no {what} '{name}'", position, hint)
 
 

@@ -7,11 +7,9 @@ from collections.abc import Sequence
 from faultnet.importers.native.definition import Definition, Keys
 from faultnet.importers.native.nodes import Node
 from faultnet.importers.native.parameters import Parameters
-from faultnet.model.diagnostics import Position, did_you_mean, listing
+from faultnet.model.diagnostics import Position, Suggestions, nearest_or_all
 from faultnet.model.elements import BINARY_STATES, Element, StateEvent
 from faultnet.model.graph import FailureModel
-
-_MAX_SUGGESTIONS = 20  # Each one scans every name.
 
 
 class Scope:
@@ -27,7 +25,7 @@ class Scope:
         """The states that count as failed, for those that say so themselves."""
         self.stated_dormancy: set[str] = set()
         self._state_events: dict[tuple[str, tuple[str, ...]], str] = {}
-        self._misses = 0
+        self._suggestions = Suggestions()
 
     def declare(self, name: str, key: Node) -> Element | None:
         """Hold the name's place in the file's order. None if it is taken."""
@@ -43,8 +41,7 @@ class Scope:
         name = node.name(what)
         if name is None or name in self.names:
             return name
-        self._misses += 1
-        hint = did_you_mean(name, self.names) if self._misses <= _MAX_SUGGESTIONS else ""
+        hint = self._suggestions.did_you_mean(name, self.names)
         node.error(f"'{name}' is not defined", hint)
         return None
 
@@ -115,5 +112,5 @@ class Scope:
 def no_such_state(node: Node, variable: str, state: str, states: Sequence[str]) -> None:
     # A variable with no states has an error of its own.
     if states:
-        hint = did_you_mean(state, states) or f"it has {listing(states)}"
+        hint = nearest_or_all(state, states)
         node.error(f"'{variable}' has no state '{state}'", hint)

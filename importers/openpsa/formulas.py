@@ -17,7 +17,7 @@ from faultnet.importers.openpsa.nodes import (
     unexpected,
 )
 from faultnet.importers.xml import Node
-from faultnet.model.diagnostics import Position, did_you_mean, listing
+from faultnet.model.diagnostics import Position, Suggestions, listing
 from faultnet.model.elements import BasicEvent, Gate, GateKind
 from faultnet.model.graph import FailureModel
 
@@ -30,7 +30,6 @@ _CONNECTIVES = {
     },
 }
 _COUNTING = (GateKind.VOTE, GateKind.CARDINALITY, GateKind.XOR)
-_MAX_SUGGESTIONS = 20  # Each one scans every name in the model.
 
 
 class Formulas:
@@ -38,7 +37,7 @@ class Formulas:
         self._model = model
         self._events = definitions.events
         self._undefined: dict[str, Position] = {}
-        self._suggestions = 0
+        self._suggestions = Suggestions()
         self._helpers: Counter[str] = Counter()
         self._other_layers = definitions.other_layers
         self._nameless: dict[object, str] = {}
@@ -142,10 +141,7 @@ class Formulas:
     def _hint(self, reference: str) -> str:
         if reference in self._private:
             return f"a private one is reached by its path, '{self._private[reference]}'"
-        self._suggestions += 1
-        near = self._suggestions <= _MAX_SUGGESTIONS and did_you_mean(
-            reference, self._events.by_name
-        )
+        near = self._suggestions.did_you_mean(reference, self._events.by_name)
         return near or "if it is in another file, give that file too"
 
     def _stand_in(self) -> str:

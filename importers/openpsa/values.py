@@ -18,7 +18,7 @@ from faultnet.importers.openpsa.nodes import (
 )
 from faultnet.importers.request import Overrides
 from faultnet.importers.xml import Node
-from faultnet.model.diagnostics import Log, did_you_mean
+from faultnet.model.diagnostics import Log, Suggestions
 from faultnet.model.expressions import (
     TIME,
     Constant,
@@ -42,7 +42,6 @@ _TESTS = ("test-initiating-event", "test-functional-event")
 _LEAVES = ("float", "int", "bool", "constant", "parameter", *_SYMBOLS, *_TESTS)
 _PAIRS = {"switch": "case", "histogram": "bin"}
 _UNCONVERTED_UNITS = ("years", "years-1", "fit")
-_MAX_SUGGESTIONS = 20  # Each one scans every parameter.
 
 
 class Values:
@@ -57,7 +56,7 @@ class Values:
         """The parameters that depend on the path in an event tree, and those that each uses."""
         self._names = definitions.parameters
         self._log = log
-        self._suggestions = 0
+        self._suggestions = Suggestions()
         self._terms: dict[str, Term | None] = {}
         self._take_overrides(overrides, definitions)
         needs = {name: self._needs(d.node, d.scope) for name, d in self._names.by_name.items()}
@@ -153,11 +152,8 @@ class Values:
         name = required(node, "name")
         definition = self._names.find(name, scope)
         if definition is None:
-            self._suggestions += 1
-            known = self._names.by_name if self._suggestions <= _MAX_SUGGESTIONS else ()
-            raise NodeError(
-                node, f"the parameter '{name}' is not defined", did_you_mean(name, known)
-            )
+            hint = self._suggestions.did_you_mean(name, self._names.by_name)
+            raise NodeError(node, f"the parameter '{name}' is not defined", hint)
         unit, declared = node.value("unit").lower(), definition.node.value("unit").lower()
         if unit and declared and unit != declared:
             raise NodeError(node, f"'{name}' is used in {unit}, but is defined in {declared}")

@@ -8,13 +8,11 @@ from typing import TypeVar
 
 from faultnet.importers.pandora.formula import Operation, fold
 from faultnet.importers.pandora.syntax import Name, spell
-from faultnet.model.diagnostics import Log, did_you_mean
+from faultnet.model.diagnostics import Log, Suggestions
 from faultnet.model.elements import Element, GateKind
 from faultnet.model.graph import FailureModel
 
 Leaf = TypeVar("Leaf")
-
-_MAX_SUGGESTIONS = 20  # Each one scans every name.
 
 
 def define_gate(
@@ -50,7 +48,7 @@ class DefinedNames:
     def __init__(self, defined: Collection[str], log: Log) -> None:
         self._defined = defined
         self._log = log
-        self._misses = 0
+        self._suggestions, self._dotted_suggestions = Suggestions(), Suggestions()
 
     def check(self, name: Name) -> bool:
         """Whether the name is defined. If not, the error is logged at its column."""
@@ -61,10 +59,11 @@ class DefinedNames:
                 message = f"{name.dotted} is read as an AND, but it is also a name"
                 self._log.warn(message, name.position, quote)
             return True
-        self._misses += 1
-        if not quote and self._misses <= _MAX_SUGGESTIONS:
-            near = did_you_mean(name.dotted, (n for n in self._defined if "." in n))
+        if not quote:
+            near = self._dotted_suggestions.did_you_mean(
+                name.dotted, (n for n in self._defined if "." in n)
+            )
             quote = near and f"{near} Put it in quotes, as a dot is AND"
-            quote = quote or did_you_mean(name.text, self._defined)
+            quote = quote or self._suggestions.did_you_mean(name.text, self._defined)
         self._log.error(f"'{name.text}' is not defined", name.position, quote)
         return False

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from faultnet.importers.reliability_graph.structure import Graph, NodeKind, Vertex
-from faultnet.model.diagnostics import Diagnostic, did_you_mean, listing
+from faultnet.model.diagnostics import Diagnostic, Suggestions, listing
 from faultnet.model.elements import Element
 from faultnet.model.traversal import cyclic_parts, shortest_cycle
 
 _LOOP_KINDS = (NodeKind.OR, NodeKind.AND, NodeKind.VOTE)
-_MAX_SUGGESTIONS = 20  # Each one scans every name.
 
 
 def problems(graph: Graph) -> list[Diagnostic]:
@@ -40,7 +39,7 @@ def _local_problems(graph: Graph) -> Iterator[Diagnostic]:
 
 def _loose_ends(graph: Graph) -> Iterator[Diagnostic]:
     outgoing, sources, targets = graph.outgoing(), set(graph.sources), set(graph.targets)
-    count = 0
+    suggestions = Suggestions()
     for name, vertex in graph.vertices.items():
         touching = {arc.head.name for arc in (*vertex.inputs, *(a for a, _ in outgoing[name]))}
         if not vertex.inputs and name not in sources:
@@ -51,9 +50,8 @@ def _loose_ends(graph: Graph) -> Iterator[Diagnostic]:
             message, hint = f"no arc leads on from '{name}'", "if that is meant, list it in 'nodes'"
         else:
             continue
-        count += 1
         others = (other for other in graph.vertices if other != name)
-        near = did_you_mean(name, others) if count <= _MAX_SUGGESTIONS else ""
+        near = suggestions.did_you_mean(name, others)
         yield _error(vertex.head, message, near or hint)
 
 

@@ -10,7 +10,7 @@ from faultnet.importers.csv_table import Cell, Table, column_key, read_table
 from faultnet.importers.formats import is_side_file
 from faultnet.importers.request import Overrides
 from faultnet.importers.source import Source
-from faultnet.model.diagnostics import Log, Position, did_you_mean
+from faultnet.model.diagnostics import Log, Position, Suggestions
 from faultnet.model.elements import BasicEvent, Element
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Exponential, Fixed
@@ -101,8 +101,9 @@ class SideData:
     def _refuse_leftovers(self, what: str, takers: str) -> None:
         asked = self._asked[what]
         left = [e for e in self._entries.values() if e.name not in asked]
-        for number, entry in enumerate(e for e in left if getattr(e, what) not in (None, ())):
-            hint = did_you_mean(entry.name, sorted(asked)) if number < 20 else ""
+        suggestions, known = Suggestions(), sorted(asked)
+        for entry in (e for e in left if getattr(e, what) not in (None, ())):
+            hint = suggestions.did_you_mean(entry.name, known)
             self._log.error(f"the model has no {takers} '{entry.name}'", entry.position, hint)
 
     def gives_law(self, names: Sequence[str]) -> bool:

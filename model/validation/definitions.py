@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from faultnet.model.diagnostics import Position, did_you_mean, listing
+from faultnet.model.diagnostics import Position, listing, nearest_or_all
 from faultnet.model.elements import (
     BasicEvent,
     Component,
@@ -115,7 +115,7 @@ def _distribution_problems(
 def _transition_problems(component: Component, transition: Transition) -> Iterator[str]:
     for state in (transition.source, transition.target, *transition.earlier):
         if state not in component.states:
-            hint = did_you_mean(state, component.states) or f"it has {listing(component.states)}"
+            hint = nearest_or_all(state, component.states)
             yield f"there is no state '{state}'; {hint}"
     visited = (transition.target, transition.source, *transition.earlier)
     if repeated := [a for a, b in pairwise(visited) if a == b]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from faultnet.model.diagnostics import Log, did_you_mean, listing
+from faultnet.model.diagnostics import Log, Suggestions, nearest_or_all
 from faultnet.model.elements import (
     BasicEvent,
     Component,
@@ -21,19 +21,17 @@ from faultnet.model.elements import (
 from faultnet.model.graph import FailureModel
 from faultnet.model.traversal import cyclic_parts, shortest_cycle
 
-_MAX_SUGGESTIONS = 20  # Each one scans every name in the model.
 _SHOWN_FIRST, _SHOWN_LAST = 20, 10  # Of a long cycle.
 
 
 def check_references(model: FailureModel) -> bool:
     """Log what is wrong, and return whether the graph is sound enough to walk."""
     log = Log()
-    undefined = 0
+    suggestions = Suggestions()
     for element in model.elements.values():
         missing = [name for name in element.references if name not in model.elements]
         for name in missing:
-            undefined += 1
-            hint = did_you_mean(name, model.elements) if undefined <= _MAX_SUGGESTIONS else ""
+            hint = suggestions.did_you_mean(name, model.elements)
             log.error(
                 f"'{name}' is not defined, but '{element.name}' uses it", element.position, hint
             )
@@ -86,7 +84,7 @@ def _state_problems(variable: Element, wanted: tuple[str, ...]) -> Iterator[str]
         return
     for state in wanted:
         if state not in states:
-            hint = did_you_mean(state, states) or f"it has {listing(states)}"
+            hint = nearest_or_all(state, states)
             yield f"'{variable.name}' has no state '{state}'; {hint}"
 
 

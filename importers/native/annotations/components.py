@@ -28,7 +28,7 @@ from faultnet.importers.native.events import read_event
 from faultnet.importers.native.nodes import Node
 from faultnet.importers.native.parameters import Parameters
 from faultnet.importers.request import Overrides
-from faultnet.model.diagnostics import did_you_mean, listing
+from faultnet.model.diagnostics import did_you_mean, nearest_or_all
 from faultnet.model.elements import Element
 from faultnet.model.traversal import postorder
 
@@ -172,7 +172,7 @@ class ArchitectureReader:
         arguments = {}
         for name, key, value in own.entries("parameters"):
             if name not in known:
-                hint = did_you_mean(name, known) or f"it has {listing(known) or 'none'}"
+                hint = nearest_or_all(name, known)
                 key.error(f"the type '{given.types[-1]}' has no parameter '{name}'", hint)
             elif (number := own.scope.number(value, f"the parameter '{name}'")) is not None:
                 arguments[name] = number

@@ -11,7 +11,7 @@ from faultnet.importers.architecture.instances import MAX_INSTANCES, check_size
 from faultnet.importers.sysml.v2.names import Names, named_value
 from faultnet.importers.sysml.v2.syntax import CONNECTORS, Chain, Declaration
 from faultnet.importers.sysml.v2.tokens import Token
-from faultnet.model.diagnostics import InputError, LimitError, Position, did_you_mean, listing
+from faultnet.model.diagnostics import InputError, LimitError, Position, nearest_or_all
 
 MAX_FEATURE_INSTANCES = 5 * MAX_INSTANCES
 _COUNTED = frozenset({"part", "item", "port", "occurrence", "action", ""})
@@ -247,7 +247,7 @@ class Instances:
             for owner in owners:
                 if (members := self.child(owner, name)) is None:
                     known = self.layout(owner).by_name
-                    hint = did_you_mean(name, known) or f"it has {listing(known) or 'none'}"
+                    hint = nearest_or_all(name, known)
                     raise InputError(f"{owner} has no feature '{name}'", position, hint)
                 found += members
         return found

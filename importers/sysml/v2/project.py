@@ -17,7 +17,7 @@ from faultnet.importers.sysml.v2.parser import parse
 from faultnet.importers.sysml.v2.syntax import Declaration
 from faultnet.importers.sysml.v2.tokens import Cursor
 from faultnet.importers.sysml.v2.values import Values, not_understood
-from faultnet.model.diagnostics import InputError, Log, did_you_mean, listing
+from faultnet.model.diagnostics import InputError, Log, did_you_mean, listing, nearest_or_all
 from faultnet.model.graph import FailureModel
 
 
@@ -154,7 +154,7 @@ class Project:
                     and member.kind != "metadata"
                     and member.effective_name not in known
                 ):
-                    hint = did_you_mean(member.effective_name, known) or f"it has {listing(known)}"
+                    hint = nearest_or_all(member.effective_name, known)
                     message = f"{definitions[0].name} has no attribute {member}"
                     raise InputError(message, member.position, hint)
 
