@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from faultnet.importers.aadl.error_types import ErrorType, typed
 from faultnet.importers.aadl.instances import Instance
 from faultnet.importers.aadl.properties import OCCURRENCE, Properties
+from faultnet.importers.aadl.property_grammar import OCCURRENCE_FIELDS
 from faultnet.importers.aadl.remarks import Remarks, Topic
 from faultnet.importers.aadl.syntax import Association, Name, Route, Value, keys, spelt
 from faultnet.importers.aadl.tree import TRUE, Logic, Vertex
@@ -113,6 +114,8 @@ class Events:
         position = association.name.position
         record = self._record(association)
         kind = self._workspace.evaluate(record.get("distribution"))
+        if "distribution" in record and not isinstance(kind, Name):
+            raise InputError("Distribution must be a name", position, "write Poisson, unquoted")
         distribution = kind.key.rpartition("::")[2] if isinstance(kind, Name) else "fixed"
         if distribution not in _DISTRIBUTIONS:
             hint = did_you_mean(distribution, _DISTRIBUTIONS)
@@ -150,4 +153,7 @@ class Events:
         if not isinstance(record, dict):
             hint = "write [ProbabilityValue => 0.01; Distribution => Fixed;]"
             raise InputError(f"{name} must be a record", name.position, hint)
+        for field in sorted(record.keys() - {known.lower() for known in OCCURRENCE_FIELDS}):
+            if hint := did_you_mean(field, OCCURRENCE_FIELDS, likeness=0.85):
+                raise InputError(f"the field '{field}' is not known", name.position, hint)
         return record

@@ -6,6 +6,15 @@ from faultnet.importers.aadl.syntax import Association, Name, Package, Referred,
 from faultnet.importers.aadl.tokens import Cursor
 from faultnet.model.diagnostics import InputError
 
+OCCURRENCE_FIELDS = (
+    "Distribution",
+    "ProbabilityValue",
+    "OccurrenceRate",
+    "ScaleParameter",
+    "ShapeParameter",
+)
+"""The fields of an OccurrenceDistribution that are read."""
+
 _AFTER_VALUE = (";", ",", ")", "]", "applies to", "in modes", "in binding")
 
 
@@ -75,11 +84,13 @@ def _term(cursor: Cursor) -> Value:
         cursor.expect(")")
         return items
     if cursor.accept("["):
-        fields = {}
+        fields: dict[str, Value] = {}
         while not cursor.accept("]"):
-            key = cursor.name().key
+            name = cursor.name()
+            if name.key in fields and name.key in map(str.lower, OCCURRENCE_FIELDS):
+                raise InputError(f"the field '{name}' is given twice", name.position)
             cursor.expect("=>")
-            fields[key] = value(cursor)
+            fields[name.key] = value(cursor)
             cursor.expect(";")
         return fields
     if cursor.accept("reference ("):
