@@ -34,13 +34,16 @@ class TopSolver:
     def estimates(
         self, times: Sequence[float] = (), method: Method = "auto"
     ) -> dict[float, Estimate]:
-        """At the mission time and at each of `times`."""
+        """At the mission time and at each of `times`. Raises LimitError."""
         times = list(dict.fromkeys([self.time, *times]))
         estimates = {}
         for time, estimate in zip(times, self._by(method, times), strict=True):
             estimates[time] = estimate
             self.progress("Following the curve", len(estimates) / len(times))
-        if (top := estimates[self.time]).error > _ROUGH * top.probability:
+        top = estimates[self.time]
+        if method != "auto" and top.error and top.error >= top.probability:
+            raise _no_answer(method, top)
+        if top.error > _ROUGH * top.probability:
             self.model.log.warn(
                 f"the probability is known only to within {top.error:.1e}, by {top.method}"
             )
@@ -76,3 +79,14 @@ class TopSolver:
         yield self.logic.estimate()
         for time in times[1:]:
             yield self.logic.estimate(formula_of(self.model, time, [top]))
+
+
+def _no_answer(method: Method, top: Estimate) -> LimitError:
+    from faultnet.model.markov.chain import MAX_STATES
+
+    limit = f"past the limit of {MAX_STATES:,} Markov states, " if method == "markov" else ""
+    return LimitError(
+        f"{limit}--method {method} can tell only that the probability is at most "
+        f"{min(top.probability + top.error, 1.0):.2g}",
+        hint="leave out --method",
+    )

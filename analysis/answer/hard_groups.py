@@ -74,7 +74,7 @@ class HardGroups:
                     return list(map(_better, estimates, self._as_a_whole()))
                 estimates = list(map(_better, estimates, self._tops()))
             # Only a simulation of the top itself can tell which joint outcomes are rare and matter.
-            is_joint = any(self._examples[kind].outputs[1:] for kind in self._others)
+            is_joint = any(len(self._examples[kind].outputs) > 1 for kind in self._others)
             if is_joint and any(top.error > _ROUGH * top.probability for top in estimates):
                 return list(map(_better, estimates, self._as_a_whole("simulation")))
         return estimates
@@ -96,7 +96,7 @@ class HardGroups:
         """Wide static logic below an order gate is easy for a net, and hopeless for a chain."""
         for kind in kinds:
             question = self._examples[kind]
-            if question.outputs[1:] or question.group.model.has_state:
+            if len(question.outputs) > 1 or question.group.model.has_state:
                 continue
             from faultnet.analysis.answer.approximate import by_any_net
 

@@ -31,6 +31,9 @@ _INTERVALS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128)
 """More would not help: a net integrates over at most 2,048 cells, however many intervals."""
 
 _FEWEST_NETS = 4
+_PAST_NEEDED = 2
+"""How many times the fewest parts that can be trusted the finest net must have."""
+
 _AIM = 1e-6
 """The relative error at which no finer net is tried."""
 
@@ -43,6 +46,8 @@ def by_nets(model: FailureModel, options: Options, progress: Progress) -> Distri
     assert options.time is not None
     needed, smooth = fewest_parts(model, options.time, options), is_smooth(model)
     counts = _steps(model, needed) if options.net == "2tbn" else _INTERVALS
+    if counts[-1] < _PAST_NEEDED * needed:
+        counts = counts[:1]  # None would count, but the first may turn out to be exact.
     series: list[tuple[int, Floats]] = []
     best = None
     try:
@@ -53,7 +58,7 @@ def by_nets(model: FailureModel, options: Options, progress: Progress) -> Distri
                 method = JUNCTION_TREE if network.steps is None else "two-slice net"
                 return Distribution(values, np.zeros_like(values), method)
             series.append((parts, values))
-            if len(series) >= _FEWEST_NETS and parts >= 2 * needed:
+            if len(series) >= _FEWEST_NETS and parts >= _PAST_NEEDED * needed:
                 kind = "interval" if network.steps is None else "two-slice"
                 best = _limit_of(series, f"{kind} nets", smooth)
                 if best.relative_error <= _AIM and best.values[1:].any():

@@ -38,7 +38,7 @@ Approximations = Mapping[tuple[str, ...], Approximation]
 def top_estimates(
     solved: SolvedGroups, rough: Approximations, times: Sequence[float], progress: Progress
 ) -> list[Estimate]:
-    chains = [METHOD] * bool(solved.joints)
+    chains = [METHOD] if solved.joints else []
     solved = replace(solved, joints=solved.joints + [(n, a.joint) for n, a in rough.items()])
     top, logic = solved.logic.top, None
     # A lone binary output is an event like any other, which needs no diagram of its own.

@@ -37,6 +37,8 @@ _FEWEST_RUNGS = 3
 _CLOSE_ENOUGH = 2e-3
 """The share of its value to which a limit must be known before the climb ends."""
 
+_LANDS_CLOSE, _ROUGHLY_KNOWN = SHARP / 4, 3 * SHARP
+
 _STRAY = 3
 """How many times as far off as the worst rung a written net may be."""
 
@@ -93,8 +95,8 @@ class Ladder:
         expected = self.expected[self.top]
         if expected.radius > SHARP * expected.value + 2 * DOUBLE.absolute:
             return False
-        lands_close = abs(limit.value - expected.value) <= SHARP / 4 * self._scale(self.top)
-        return self._is_near(self.top, limit, 3 * SHARP if lands_close else SHARP)
+        lands_close = abs(limit.value - expected.value) <= _LANDS_CLOSE * self._scale(self.top)
+        return self._is_near(self.top, limit, _ROUGHLY_KNOWN if lands_close else SHARP)
 
     def _scale(self, key: Key) -> float:
         """What an error is a share of. What cannot happen at all can in a coarse net."""

@@ -34,6 +34,9 @@ from faultnet.model.results import Mismatch
 _SECOND_OPINION = 0.2
 """The simulator's effort where there is an exact reference."""
 
+_PARTS_TO_FOLLOW = 4
+"""How many times the model's pace a net needs in parts, to follow its quickest event."""
+
 
 @dataclass
 class Judge:
@@ -85,7 +88,8 @@ class Judge:
             return ruling
         if self.written.bands[self.top].meets(self.expected[self.top]):
             return Ruling(proven=True)
-        if ladder.pace > max((ladder.rungs[-1].parts if ladder.rungs else parts) / 4, 1):
+        finest = ladder.rungs[-1].parts if ladder.rungs else parts
+        if ladder.pace > max(finest / _PARTS_TO_FOLLOW, 1):
             ruling = self._over_a_short_mission()
         return ladder.sample(parts) if ruling.is_open else ruling
 

@@ -136,13 +136,11 @@ class _Sequences:
         found, order = None, 0
         with suppress(OutOfWorkError):
             while order != max_order:
-                higher = min(order + 1 + order // 4, max_order or math.inf)
-                expansion = Expansion(self.terms, self.numbers, int(higher), work)
-                found, order, work = (
-                    expansion.minimal(name, not at_rest),
-                    int(higher),
-                    expansion.work,
-                )
+                higher = order + 1 + order // 4
+                higher = min(higher, max_order or higher)
+                expansion = Expansion(self.terms, self.numbers, higher, work)
+                found = expansion.minimal(name, not at_rest)
+                order, work = higher, expansion.work
                 if not expansion.truncated:
                     return at_rest, found, None
         if found is None:

@@ -11,6 +11,7 @@ from faultnet.model.diagnosis import Belief, Diagnosis, Outcome, Posterior
 
 _MOST_COLUMNS = 8
 _ROUGH = 1e-6
+_LARGEST_LOGARITHM = 700  # Of a float, with a little room.
 
 
 def describe_diagnosis(out: Output, diagnosis: Diagnosis, with_posteriors: bool) -> None:
@@ -18,7 +19,7 @@ def describe_diagnosis(out: Output, diagnosis: Diagnosis, with_posteriors: bool)
         likelihood = _from_logarithm(diagnosis.log_likelihood)
         what = f"the {count:,} observations" if count > 1 else "the observation"
         is_rough = any(p.is_cause and p.error > _ROUGH for p in diagnosis.belief.posteriors)
-        out.say(f"  likelihood of {what}: {'about ' * is_rough}{likelihood}")
+        out.say(f"  likelihood of {what}: {'about ' if is_rough else ''}{likelihood}")
     if out.as_json:
         out.facts.update(_facts(diagnosis))
         return
@@ -40,7 +41,7 @@ def describe_diagnosis(out: Output, diagnosis: Diagnosis, with_posteriors: bool)
 
 def _from_logarithm(logarithm: float) -> str:
     """A long stream's likelihood is too small for a float."""
-    if abs(logarithm) < 700:
+    if abs(logarithm) < _LARGEST_LOGARITHM:
         return f"{math.exp(logarithm):.6g}"
     exponent, fraction = divmod(logarithm / math.log(10), 1)
     return f"{10**fraction:.6g}e{exponent:+.0f}"

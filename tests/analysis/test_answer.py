@@ -7,12 +7,13 @@ from scipy import integrate, stats
 
 from faultnet import analyze, check
 from faultnet.analysis.answer import approximate
-from faultnet.analysis.references.markov import markov_distributions
+from faultnet.analysis.references.markov import groups, markov_distributions
 from faultnet.analysis.references.simulation import simulate
-from faultnet.model.answers import METHODS
+from faultnet.model.answers import METHODS, no_progress
 from faultnet.model.diagnostics import InputError, LimitError
 from faultnet.model.elements import BasicEvent, Dependency, DependencyKind, Gate, GateKind
 from faultnet.model.laws import Fixed, Lognormal, Weibull
+from faultnet.model.markov import truncation
 from random_trees import DYNAMIC, REPAIR, describe, random_tree
 from support import EXAMPLES, corpus_rows, messages, model_of, read_text
 
@@ -151,14 +152,29 @@ def test_a_rough_answer_is_warned_of():
     assert "known only to within" in messages(found.warnings)
 
 
+def test_a_forced_method_whose_error_is_as_large_as_its_answer_refuses(monkeypatch):
+    rare = read_text("toplevel T; T por A B; A lambda=1; B lambda=1e9;")
+    with pytest.raises(
+        LimitError, match="simulation can tell only that the probability is at most"
+    ):
+        analyze(rare, time=1, method="simulation")
+
+    monkeypatch.setattr(groups, "_BRIEF_STATES", 100)
+    monkeypatch.setattr(truncation, "_TRIAL_STATES", 100)
+    spares = "".join(f"S{n} lambda={1 + n / 10} dorm=0.9;" for n in range(25))
+    names = " ".join(f"S{n}" for n in range(25))
+    with pytest.raises(LimitError, match="limit of 1,000,000 Markov states"):
+        analyze(read_text(f"toplevel T; T wsp {names}; {spares}"), time=1, method="markov")
+
+
 @pytest.mark.parametrize(
     ("method", "features"), [("interval", DYNAMIC), ("2tbn", DYNAMIC | REPAIR)]
 )
 @pytest.mark.parametrize("seed", range(8))
 def test_the_error_of_nets_covers_the_markov_chain(method, features, seed):
     model = random_tree(seed, features, events=2)
-    expected = by_chain(model, 1.0)
-    assert holds(analyze(model, time=1, method=method), expected), describe(model)
+    (found,) = approximate.estimates_by(method, model, [1.0], no_progress)
+    assert holds(found, by_chain(model, 1.0)), describe(model)
 
 
 @pytest.mark.parametrize("row", corpus_rows("galileo", lambda row: row.probability is not None))
@@ -181,9 +197,10 @@ def test_simulation_confirms_what_storm_could_not_answer(row):
 @pytest.mark.parametrize("seed", range(15))
 def test_simulation_of_a_rare_top_covers_the_markov_chain(seed):
     model = random_tree(seed, DYNAMIC | {"repair"} if seed % 3 == 0 else DYNAMIC)
-    found = analyze(model, at=[0.01, 0.02], method="simulation")
-    for point in found.curve:
-        assert holds(point, by_chain(model, point.time)), describe(model)
+    times = [0.02, 0.01]
+    estimates = approximate.estimates_by("simulation", model, times, no_progress)
+    for time, found in zip(times, estimates, strict=True):
+        assert holds(found, by_chain(model, time)), describe(model)
 
 
 def test_simulation_finds_a_top_of_one_in_a_trillion():

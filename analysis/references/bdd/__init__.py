@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import deque
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
@@ -40,7 +39,7 @@ def solve_logic(
 
     def solve(wanted: list[str]) -> None:
         terms = dict.fromkeys(term for name in wanted for term in formula.terms[name])
-        deque(solver.solve([term for term in terms if term not in solver.chances]), maxlen=0)
+        solver.solve([term for term in terms if term not in solver.chances])
 
     solve(names)
     solver.max_nodes = min(max_nodes, _CHEAP_NODES)

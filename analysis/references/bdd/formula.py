@@ -133,7 +133,7 @@ class _Writer:
 
     def _stored_states(self, name: str) -> range:
         size = len(states_of(self.model[name]))
-        return range(size == 2, size)
+        return range(1 if size == 2 else 0, size)
 
     def _is(self, name: str, state: int) -> int:
         terms = self.formula.terms[name]

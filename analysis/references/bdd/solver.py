@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -69,12 +69,12 @@ class Solver:
         self.chances: dict[int, Chance] = dict(formula.chances)
         """Of every term solved so far."""
 
-    def solve(self, terms: Sequence[int]) -> Iterator[SolvedModule]:
-        """Fill `chances` for `terms` and all below, one module at each step, inner ones first."""
+    def solve(self, terms: Sequence[int]) -> None:
+        """Fill `chances` for `terms` and all below. Raises LimitError, and keeps what it has."""
         everything = self.formula.add(Op.ALL, terms)
         for module in modules_of(self.formula, everything):
             if module.gates != [everything]:
-                yield self.solve_module(module)
+                self.solve_module(module)
 
     def solve_module(self, module: Module) -> SolvedModule:
         """Its variables must be in `chances`. Raises LimitError."""
