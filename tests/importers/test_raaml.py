@@ -275,7 +275,53 @@ PATHS = """<FTA:NestedConnectorEnd base_ConnectorEnd="e1" propertyPath="left"/>
 VOTE_INSTANCE = '<packagedElement classifier="gType"><slot/></packagedElement>'
 TYPED_VOTE = uml_parts(LEAVES + "g:MAJORITY_VOTE", FLAT_LINKS, {"g": default("m", 2)})
 CLASSES, PARTS = uml_classes(NESTED, NESTED_LINKS), uml_parts(NESTED, NESTED_LINKS)
+NESTED_END = '<FTA:NestedConnectorEnd base_ConnectorEnd="e" propertyPath="a"/></xmi:XMI>'
+LIBRARY_ROLE = '<end partWithPort="a"><role href="FTALib.xmi#Event.probability"/></end>'
+
+
+def bound(end, other='<end role="q"/>', text=None, owner="tree"):
+    """`p` is the attribute probability, and `q` some other value."""
+    head = f'xmi:id="{owner}" name="{owner}">'
+    values = '<ownedAttribute xmi:id="p" name="probability"/><ownedAttribute xmi:id="q" name="m"/>'
+    connector = f"<ownedConnector>{end}{other}</ownedConnector>"
+    text = before_end(text or valued(a=""), uml_class("values", values))
+    return text.replace(head, head + connector)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        bound('<end role="p" partWithPort="a"/>'),
+        bound('<end xmi:id="e" role="p"/>').replace("</xmi:XMI>", NESTED_END),
+        bound(LIBRARY_ROLE),
+        bound('<end role="p"/>', owner="aType"),
+        bound('<end role="p" partWithPort="a"/>', '<end role="p" partWithPort="b"/>'),
+    ],
+    ids=range(5),
+)
+def test_a_bound_probability_is_not_taken_from_its_default(text):
+    with pytest.raises(InputError, match="'a' gets its probability from a binding"):
+        read(text, "")
+    assert top_probability(read(text)) == close(0.496)
+
+
+def test_a_probability_that_is_bound_to_a_gate_is_a_link():
+    tree = uml_parts("t:TopEvent g:OR a:BasicEvent", "g>t", {"a": default("probability", 0.1)})
+    text = bound('<end role="p" partWithPort="a"/>', '<end role="p" partWithPort="g"/>', tree)
+    assert top_probability(read(text, "")) == close(0.1)
+
+
+@pytest.mark.parametrize(("client", "warns"), [("a", True), ("requirement", False)])
+def test_a_trace_is_no_link(client, warns):
+    head = f'xmi:type="uml:Abstraction" xmi:id="x" client="{client}" supplier="h"'
+    text = before_end(CLASSES, uml_class("requirement") + f"<packagedElement {head}/>")
+    model = read(text.replace("</xmi:XMI>", '<FTA:Trace base_Abstraction="x"/></xmi:XMI>'))
+    assert top_probability(model) == close(1 - 0.9 * 0.94)
+    assert ("the Trace between 'a', 'h' is no link" in messages(model.log)) == warns
+
+
 WOULD_BE_LOST = {
+    "'g' has no threshold": bound('<end role="q" partWithPort="g"/>', text=TYPED_VOTE),
     "both a probability and a failureRate": tagged(' probability="0.1" failureRate="1"/>'),
     "has a repairRate": valued(a=default("failureRate", 1) + default("repairRate", 9)),
     "has a MTTR": emf('failureRate="1" MTTR="8"'),

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 
 from faultnet.importers.xml import Node
 from faultnet.model.traversal import postorder
@@ -25,6 +26,16 @@ def is_reference(node: Node) -> bool:
 
 def name_of(node: Node) -> str:
     return " ".join(node.value("name").split())
+
+
+def external_names(references: Iterable[Node]) -> list[str]:
+    """The names that references to a library give away, in a fragment or a `referentPath`."""
+    texts = (
+        node.value("referentPath") or node.value("href").rpartition("#")[2]
+        for reference in references
+        for node in reference.descendants()
+    )
+    return [re.split(r"::|[.-]", text)[-1] for text in texts if not text.startswith("_")]
 
 
 class Documents:

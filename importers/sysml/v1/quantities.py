@@ -22,6 +22,10 @@ _MEANINGS = {
 _HOUSE_STATES = {"OCCURS": "1", "NOT_OCCURS": "0"}
 
 
+def meaning_of(name: str) -> str | None:
+    return _MEANINGS.get(name.replace("_", "").replace(" ", "").lower())
+
+
 class Quantity(NamedTuple):
     name: str
     text: str
@@ -29,7 +33,7 @@ class Quantity(NamedTuple):
 
     @property
     def meaning(self) -> str | None:
-        return _MEANINGS.get(self.name.replace("_", "").replace(" ", "").lower())
+        return meaning_of(self.name)
 
     def number(self, symbol: Symbol) -> float:
         try:

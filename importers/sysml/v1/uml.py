@@ -2,19 +2,25 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 
-from faultnet.importers.sysml.tree import GATES, LEAVES, Shape, Symbol
+from faultnet.importers.sysml.tree import GATES, LEAVES, Shape, Symbol, are_joined
 from faultnet.importers.sysml.v1 import unread
-from faultnet.importers.sysml.v1.documents import Documents, name_of, type_of
-from faultnet.importers.sysml.v1.quantities import Quantity, give_numbers, tags_of
+from faultnet.importers.sysml.v1.bindings import bindings
+from faultnet.importers.sysml.v1.documents import Documents, external_names, name_of, type_of
+from faultnet.importers.sysml.v1.quantities import Quantity, give_numbers, meaning_of, tags_of
 from faultnet.importers.sysml.v1.raaml import Link, join, shape_named
 from faultnet.importers.xml import Node
 from faultnet.model.diagnostics import InputError, Log, listing
 
 _DEPENDENCIES = ("Dependency", "Usage", "Abstraction", "Realization")
 _BASES = ("base_Class", "base_Property", "base_Element", "base_NamedElement", "base_Classifier")
+_LINK_BASES = ("base_Abstraction", "base_Dependency", "base_DirectedRelationship")
+# The stereotypes of SysML and RAAML for dependencies that say nothing of causes.
+_CROSS_REFERENCES = (
+    *("trace", "refine", "derive", "derivereqt", "satisfy", "verify", "copy", "allocate"),
+    *("relevantto", "violates", "detection", "prevention", "mitigation", "recommendation"),
+)
 _LIBRARY_MARKS = {"FTAElement", "FTATree", "BasicEvent", "TopEvent"}
 
 
@@ -59,7 +65,8 @@ class _Model:
 
     def symbols(self) -> list[Symbol]:
         nodes, parents = self._documents.nodes, self._documents.parents
-        pairs = [(node, ends) for node in nodes if (ends := self._ends(node))]
+        references = self._cross_references()
+        pairs = [(n, ends) for n in nodes if n not in references and (ends := self._ends(n))]
         linked = {end for _, ends in pairs for end in ends}
         parts = [n for n in nodes if n.name == "ownedAttribute" and parents[n] not in self._library]
         types = {t for part in parts for t in self._documents.lineage(part)[1:]}
@@ -70,11 +77,52 @@ class _Model:
             for node in nodes
             if node in elements and (shape := self._shape(node))
         }
-        join([link for node, ends in pairs for link in self._links(node, ends, symbols)], self._log)
+        bound = self._doubt_bound_numbers(symbols)
+        links = (self._links(node, ends, symbols) for node, ends in pairs if node not in bound)
+        join([link for found in links for link in found], self._log)
+        self._warn_of_cross_references(references, symbols)
         self._log.extend(unread.problems(self._documents, symbols))
         self._join_transfers(symbols)
         self._warn_of_shared_types(symbols)
         return list(symbols.values())
+
+    def _cross_references(self) -> dict[Node, str]:
+        """The dependencies that are no links, each with its stereotype."""
+        return {
+            base: node.name
+            for node in self._documents.nodes
+            if node.name.lower() in _CROSS_REFERENCES
+            for feature in _LINK_BASES
+            for base in self._documents.referred(node, feature)
+        }
+
+    def _warn_of_cross_references(
+        self, references: dict[Node, str], symbols: dict[Node, Symbol]
+    ) -> None:
+        for node, stereotype in references.items():
+            joined = [symbols[end] for end in self._ends(node) if end in symbols]
+            if len(joined) == 2 and not are_joined(*joined):
+                message = f"the {stereotype} between {listing(s.name for s in joined)} is no link"
+                self._log.warn(message, node.position, "if it is one, take the stereotype off")
+
+    def _doubt_bound_numbers(self, symbols: dict[Node, Symbol]) -> set[Node]:
+        """A binding would replace the default. Gives the connectors that are such bindings."""
+        connectors: set[Node] = set()
+        bound: dict[Node, list[str]] = defaultdict(list)
+        for connector, holder, name in bindings(self._documents):
+            joined = [symbols[end] for end in self._ends(connector) if end in symbols]
+            # An event's probability that goes into a gate is how a parametric diagram links them.
+            if len(joined) < 2 or not any(symbol.shape in GATES for symbol in joined):
+                connectors.add(connector)
+                bound[holder].append(name)
+        for node, symbol in symbols.items() if bound else ():
+            own = (e for e in self._documents.lineage(node) if e not in self._library)
+            for name in (name for element in own for name in bound.get(element, ())):
+                if meaning_of(name) == "threshold":
+                    symbol.threshold = None
+                else:
+                    symbol.doubt = f"gets its {name} from a binding, which is not followed"
+        return connectors
 
     def _ends(self, node: Node) -> list[Node | None]:
         """What a connector or a dependency joins, the client first; None for what is missing."""
@@ -171,14 +219,7 @@ class _Model:
 
 
 def _external_types(element: Node) -> list[str]:
-    """The names that references to a library give away, in a fragment or a `referentPath`."""
     links = (child for child in element.children if child.name == "generalization")
-    references = [
+    return external_names(
         c for holder in (element, *links) for c in holder.children if c.name in ("type", "general")
-    ]
-    texts = (
-        node.value("referentPath") or node.value("href").rpartition("#")[2]
-        for reference in references
-        for node in reference.descendants()
     )
-    return [re.split(r"::|[.-]", text)[-1] for text in texts if not text.startswith("_")]
