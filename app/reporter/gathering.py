@@ -154,9 +154,11 @@ def _diagnosis(
 
 
 def _check(model: FailureModel, network: Network) -> CheckResult:
-    """Its warnings point into a file that was temporary."""
+    """With only the check's own warnings, less their place in a file that was temporary."""
     result = api.check(model, network)
-    return replace(result, warnings=tuple(replace(n, position=None) for n in result.warnings))
+    known = set(network.warnings)
+    own = (replace(warning, position=None) for warning in result.warnings if warning not in known)
+    return replace(result, warnings=tuple(own))
 
 
 def _references(model: FailureModel, time: float) -> dict[str, Estimate]:
