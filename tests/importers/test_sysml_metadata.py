@@ -238,6 +238,45 @@ def test_limits(body):
         read(plant(body))
 
 
+DOUBLING = "".join(f"part def L{n + 1} {{ part a : L{n}; part b : L{n}; }}" for n in range(40))
+
+
+@pytest.mark.parametrize(
+    ("definitions", "message"),
+    [
+        (f"part def L0 :> Tank; {DOUBLING} part def R :> L40;", "more than 200,000 components"),
+        ("part def S { part t : Tank[500]; } part def R { part s : S[500]; }", "200,000 comp"),
+        ("part def R :> Tank { part a : R; part b : R; }", "nested more than 200 deep"),
+    ],
+    ids=["doubling", "arrays", "recursive"],
+)
+def test_parts_are_counted_before_they_are_made(definitions, message):
+    with pytest.raises(LimitError, match=message):
+        read(plant("part p : Tank; part r : R;", definitions=definitions))
+
+
+def test_a_type_may_hold_itself_if_that_ends():
+    chain = "part def R :> Tank { attribute n default 0; part r : R[n]; }"
+    text = plant("part p : R { :>> n = 1; }", "p.f . p.r.f", chain)
+    assert top_probability(read(text)) == close(0.01)
+
+
+@pytest.mark.parametrize(
+    ("note", "expected", "warns"),
+    [
+        ("//* :>> q = 0.5; \n */", 0.1, False),
+        ("//*****\n :>> q = 0.5;", 0.5, False),
+        ("//*\n" * 20_000 + ":>> q = 0.5;", 0.5, False),
+        ("//*****\n :>> q = 0.5;\n doc /* worn */", 0.1, True),
+    ],
+    ids=["closed", "unclosed", "many", "closed by a comment"],
+)
+def test_a_note_runs_to_its_close_or_else_to_the_end_of_its_line(note, expected, warns):
+    model = read(plant(f"part p : Tank {{ {note} }}"))
+    assert top_probability(model) == close(expected)
+    assert ("hides everything down to" in messages(model.log)) == warns
+
+
 def test_a_damaged_file_never_gives_a_traceback():
     words = re.findall(r"\w+|\s+|.", (EXAMPLES / "redundant_pumps.sysml").read_text())
     generator, refused = random.Random(0), 0

@@ -17,13 +17,14 @@ from faultnet.importers.sysml.v2 import causation
 from faultnet.importers.sysml.v2.instances import Instance
 from faultnet.importers.sysml.v2.logic import Scope
 from faultnet.importers.sysml.v2.project import Project
+from faultnet.importers.sysml.v2.size import check_part_count
 from faultnet.importers.sysml.v2.strays import refuse_strays
 from faultnet.importers.sysml.v2.structure import (
     PARTS,
     Port,
     Structure,
+    is_own,
     is_port,
-    is_unbound_reference,
 )
 from faultnet.importers.sysml.v2.syntax import CONNECTORS, Chain, Declaration
 from faultnet.importers.sysml.v2.tokens import Token
@@ -140,6 +141,7 @@ class _Lowering:
     def run(self) -> Architecture:
         structure = self._structure
         structure.require_known(structure.root)
+        check_part_count(self._instances, structure.root, self._annotated | self._wired)
         while structure.pending or self._expressions:
             while structure.pending:
                 self._fill(structure.pending.popleft())
@@ -165,14 +167,14 @@ class _Lowering:
             with self._project.logging_errors():
                 if inner.kind in CONNECTORS:
                     self._connect(inner)
-                elif inner.kind in ("part", "item") and not inner.doubt and _is_own(inner):
+                elif inner.kind in ("part", "item") and not inner.doubt and is_own(inner):
                     self._structure.component(inner)
 
     def _enter(self, inner: Instance, holder: Instance) -> list[Instance]:
         """Take in something that has failure logic. Gives it back if it is a port."""
         if inner.kind == "metadata":
             return []
-        if not _is_own(inner):
+        if not is_own(inner):
             self._check_reference(inner)
             return []
         if is_port(inner):
@@ -333,9 +335,3 @@ class _Lowering:
         inner = {u for f in self._instances.layout(port.part).features for u in f.usages}
         deviations = self._instances.children(port.instance, self._kinds["Deviation"])
         return not deviations and inner.isdisjoint(self._wired)
-
-
-def _is_own(instance: Instance) -> bool:
-    """Whether it is a thing of its own, rather than a name for one that is elsewhere."""
-    feature = instance.feature
-    return not (feature.first("target") or feature.first("value") or is_unbound_reference(instance))

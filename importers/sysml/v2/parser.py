@@ -20,7 +20,7 @@ def parse(source: Source, log: Log) -> Declaration:
     head: list[Token] = []
     brackets: list[Token] = []
     depth = 0
-    for token in tokens_of(source.text(log), source.name):
+    for token in tokens_of(source.text(log), source.name, log):
         symbol = token.symbol
         if token.kind == "comment":
             if head and head[0].symbol == "doc":

@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple, cast
 
-from faultnet.model.diagnostics import InputError, Position
+from faultnet.model.diagnostics import InputError, Log, Position
 
 Kind = Literal["word", "quoted", "string", "number", "comment", "sign", "end"]
 
 _TOKEN = re.compile(
-    r"""(?P<blank>\s+|//\*.*?\*/|//[^\n]*)
+    r"""(?P<note>//\*)
+    |(?P<blank>\s+|//[^\n]*)
     |(?P<comment>/\*.*?\*/)
     |(?P<word>[^\W\d]\w*)
     |(?P<number>(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
@@ -36,18 +37,38 @@ class Token(NamedTuple):
         return self.text if self.kind in ("word", "sign") else ""
 
 
-def tokens_of(text: str, file: str) -> Iterator[Token]:
-    line, line_start = 1, 0
-    for match in _TOKEN.finditer(text):
-        kind, written = match.lastgroup, match[0]
-        if kind != "blank":
-            position = Position(file, line, match.start() - line_start + 1)
+def tokens_of(text: str, file: str, log: Log) -> Iterator[Token]:
+    line, line_start, offset, last_close = 1, 0, 0, text.rfind("*/")
+    while match := _TOKEN.match(text, offset):
+        kind, start = match.lastgroup, offset
+        offset = _end_of_note(text, match.end(), last_close) if kind == "note" else match.end()
+        written = text[start:offset]
+        if kind == "note":
+            _check_note(written, Position(file, line, start - line_start + 1), log)
+        elif kind != "blank":
+            position = Position(file, line, start - line_start + 1)
             if kind == "open":
                 raise InputError(f"this {written} is never closed", position)
             yield Token(cast("Kind", kind), _content(kind, written), position)
         if "\n" in written:
             line += written.count("\n")
-            line_start = match.start() + written.rindex("\n") + 1
+            line_start = start + written.rindex("\n") + 1
+
+
+def _end_of_note(text: str, start: int, last_close: int) -> int:
+    """A `//*` that nothing closes is a note of one line."""
+    if start <= last_close:
+        return text.index("*/", start) + 2
+    end = text.find("\n", start)
+    return len(text) if end < 0 else end
+
+
+def _check_note(note: str, position: Position, log: Log) -> None:
+    """A row of stars after `//` looks like one line, but hides all up to the next comment's end."""
+    if "/*" in note.partition("\n")[2].replace("//*", "")[:-1]:
+        last = position.line + note.count("\n")
+        message = f"this //* hides everything down to the end of the comment on line {last}"
+        log.warn(message, position, "for a note of one line, put a space after //")
 
 
 def _content(kind: str | None, written: str) -> str:
