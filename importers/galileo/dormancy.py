@@ -4,23 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Set
 from dataclasses import replace
+from typing import cast
 
+from faultnet.importers.spare_events import spare_events
 from faultnet.model.diagnostics import listing
-from faultnet.model.elements import BasicEvent, operands_of
+from faultnet.model.elements import BasicEvent
 from faultnet.model.graph import FailureModel
-from faultnet.model.laws import Fixed
-from faultnet.model.spares import is_spare_gate
-from faultnet.model.traversal import postorder
 
 _IMPLIED = {"csp": 0.0, "hsp": 1.0}
 
 
 def settle_dormancy(model: FailureModel, keywords: Mapping[str, str], explicit: Set[str]) -> None:
     """`keywords` has each spare gate's spelling, and `explicit` the events with a `dorm=`."""
-    for name, gates in _gates_of_events(model, keywords).items():
-        event = model[name]
-        if not isinstance(event, BasicEvent) or isinstance(event.law, Fixed):
-            continue
+    holders: dict[str, list[str]] = {}
+    for gate in keywords:
+        for event in spare_events(model, gate):
+            holders.setdefault(event.name, []).append(gate)
+    for name, gates in holders.items():
+        event = cast("BasicEvent", model[name])
         cold = [gate for gate in gates if keywords[gate] == "csp"]
         if name in explicit:
             for gate in gates:
@@ -37,19 +38,3 @@ def settle_dormancy(model: FailureModel, keywords: Mapping[str, str], explicit: 
         elif any(keywords[gate] != "hsp" for gate in gates):
             message = f"the spare '{name}' has no dorm=, so it fails at its full rate while dormant"
             model.log.warn(message, event.position)
-
-
-def _gates_of_events(model: FailureModel, keywords: Mapping[str, str]) -> dict[str, list[str]]:
-    """For each element, the nearest spare gates above it that hold it as a spare."""
-
-    # The model is not validated yet, so a name may be undefined.
-    def woken_with(name: str) -> tuple[str, ...]:
-        inputs = operands_of(model[name]) if name in model else ()
-        return inputs[:1] if inputs and is_spare_gate(model[name]) else inputs
-
-    gates: dict[str, list[str]] = {}
-    for gate in keywords:
-        for name in postorder(operands_of(model[gate])[1:], woken_with):
-            if name in model:
-                gates.setdefault(name, []).append(gate)
-    return gates

@@ -15,11 +15,10 @@ from faultnet.importers.native.definition import Definition, common, element_key
 from faultnet.importers.native.nodes import Node, keyword
 from faultnet.importers.native.scope import Scope
 from faultnet.importers.pandora import DefinedNames, Name, define_gate, parse, spell
+from faultnet.importers.spare_events import spare_events
 from faultnet.model.diagnostics import InputError, listing
-from faultnet.model.elements import BasicEvent, Element, Gate, GateKind, StateEvent, operands_of
-from faultnet.model.laws import Fixed
+from faultnet.model.elements import BasicEvent, Element, Gate, GateKind, StateEvent
 from faultnet.model.spares import is_spare_gate
-from faultnet.model.traversal import postorder
 
 GATE_KEYS = element_keys(
     *("expression", "type", "inputs", "k", "min", "max", "inclusive", "variable", "states"),
@@ -124,19 +123,11 @@ class GateReader:
     def settle_dormancy(self) -> None:
         """Give spares the dormancy that their gate's type implies, once all gates are read."""
         elements = self._model.elements
-
-        def below(name: str) -> list[str]:
-            operands = () if is_spare_gate(elements[name]) else operands_of(elements[name])
-            return [other for other in operands if other in elements]
-
         implied: dict[str, float] = {}
         unstated: dict[str, BasicEvent] = {}
         for name in [name for name, element in elements.items() if is_spare_gate(element)]:
             word = self._spare_types.get(name, "spare")
-            spares = [unit for unit in elements[name].references[1:] if unit in elements]
-            for event in map(elements.get, postorder(spares, below)):
-                if not isinstance(event, BasicEvent) or isinstance(event.law, Fixed):
-                    continue
+            for event in spare_events(self._model, name):
                 stated = event.name in self._scope.stated_dormancy or event.dormancy != 1
                 if word not in _DORMANCY:
                     unstated.update({} if stated else {event.name: event})

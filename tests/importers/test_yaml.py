@@ -193,6 +193,13 @@ def test_a_spare_gates_type_gives_the_dormancy():
     assert "no dormancy is given for 'B'" in messages(model.log)
 
 
+def test_a_spare_gates_type_reaches_the_primary_of_an_inner_one():
+    gates = "gates: {G: {type: csp, inputs: [A, H]}, H: {type: csp, inputs: [B, C]}}"
+    assert [read(f"{gates}\n{EVENTS}")[name].dormancy for name in "ABC"] == [1, 0, 0]
+    model = read(f"{gates.replace('csp', 'spare', 1)}\n{EVENTS}")
+    assert "no dormancy is given for 'B':" in messages(model.log)
+
+
 def test_a_later_version_gets_only_that_error():
     [error] = refusal("novelty: 1\nversion: 2\ntop: A").diagnostics
     assert str(error).startswith("m.yaml:2:10: the file is in version 2 of the format")
