@@ -15,17 +15,11 @@ from faultnet.importers.galileo.statements import (
     StatementError,
     Statements,
 )
+from faultnet.importers.mission_time import read_mission_time
 from faultnet.importers.request import Request
 from faultnet.model.diagnostics import did_you_mean
 from faultnet.model.elements import BasicEvent, Element
-from faultnet.model.expressions import (
-    Constant,
-    ExpressionError,
-    Term,
-    constant,
-    parse,
-    parse_number,
-)
+from faultnet.model.expressions import Constant, ExpressionError, Term, constant, parse
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Fixed
 from faultnet.model.spares import is_spare_gate
@@ -79,7 +73,8 @@ def build(statements: Statements, request: Request) -> FailureModel:
         elif isinstance(statement, EventStatement) and "dorm" in statement.attributes:
             with_dormancy.add(element.name)
     settle_dormancy(model, spare_keywords, with_dormancy)
-    _read_mission_time(model, statements)
+    for position, text in statements.mission_times.items():
+        read_mission_time(model, text, position)
     _declare_tops(model, statements)
     return model
 
@@ -115,19 +110,6 @@ def _texts(statement: GateStatement | EventStatement) -> list[str]:
     if isinstance(statement, GateStatement):
         return [statement.value or ""]
     return list(statement.attributes.values())
-
-
-def _read_mission_time(model: FailureModel, statements: Statements) -> None:
-    for position, text in statements.mission_times.items():
-        try:
-            time = parse_number(text)
-        except ExpressionError as error:
-            model.log.error(f"the mission time: {error}", position)
-            continue
-        if model.mission_time not in (None, time):
-            message = f"the mission time is {time:g} here, but {model.mission_time:g} before"
-            model.log.error(message, position)
-        model.mission_time = time
 
 
 def _declare_tops(model: FailureModel, statements: Statements) -> None:

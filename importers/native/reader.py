@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from faultnet.importers.mission_time import set_mission_time
 from faultnet.importers.native.components import COMPONENT_KEYS, declare_states, read_component
 from faultnet.importers.native.constraints import (
     named_dependents,
@@ -26,7 +27,6 @@ from faultnet.importers.source import Source
 from faultnet.model.diagnostics import InputError, Log, listing
 from faultnet.model.elements import Element, is_event, operands_of
 from faultnet.model.graph import FailureModel
-from faultnet.model.laws import check_rate
 from faultnet.model.traversal import postorder
 from faultnet.model.validation import check_definitions
 
@@ -79,8 +79,8 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
 
         # Synthesis wants to know the tops, which may be names that only it defines.
         _set_tops(model, [str(n.value) for top in tops for n in _listed(top) if n.is_scalar])
-        dependencies = (node for section, _, node in declared if section == "dependencies")
-        forced = [name for node in dependencies for name in named_dependents(node)]
+        entries = (node for section, _, node in declared if section in ("dependencies", "gates"))
+        forced = [name for node in entries for name in named_dependents(node)]
         read_architecture(architectures, model, request, scope.parameters, forced)
         scope.names.update({n: None for n, e in model.elements.items() if not e.helper})
     if graphs:
@@ -136,14 +136,8 @@ def _read_header(sections: Sections, parameters: Parameters, model: FailureModel
     for node in _all(sections, "description"):
         node.text("'description'")
     for node in _all(sections, "mission_time"):
-        if (time := parameters.number(node, "the mission time")) is None:
-            continue
-        if problem := next(check_rate("the mission time", time), None):
-            node.error(problem)
-        elif model.mission_time not in (None, time):
-            node.error(f"the mission time is {time:g} here, but {model.mission_time:g} before")
-        else:
-            model.mission_time = time
+        if (time := parameters.number(node, "the mission time")) is not None:
+            set_mission_time(model, time, node.position)
 
 
 def _graph_reader(scope: Scope) -> GraphReader:

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
+from faultnet.importers.mission_time import read_mission_time
 from faultnet.importers.openpsa.alignments import chosen_phase, enter_phase
 from faultnet.importers.openpsa.definitions import Definitions
 from faultnet.importers.openpsa.documents import Documents
@@ -19,7 +19,6 @@ from faultnet.importers.request import Request
 from faultnet.importers.source import Source
 from faultnet.importers.xml import Node
 from faultnet.model.diagnostics import InputError
-from faultnet.model.expressions import ExpressionError, parse_number
 from faultnet.model.graph import FailureModel
 
 
@@ -70,16 +69,5 @@ def _may_want_sequence(model: FailureModel, definitions: Definitions, request: R
 def _read_mission_time(root: Node, model: FailureModel) -> None:
     """The format has no place for it, so our writer makes it an attribute of the model."""
     for node in (a for part in root.children if part.name == "attributes" for a in part.children):
-        if node.value("name") != "mission-time":
-            continue
-        try:
-            time = parse_number(node.value("value"))
-        except ExpressionError:
-            time = math.nan
-        if not 0 <= time < math.inf:
-            model.log.error("the mission-time must be a number, 0 or more", node.position)
-        elif model.mission_time not in (None, time):
-            message = f"the mission-time is {time:g} here, but {model.mission_time:g} before"
-            model.log.error(message, node.position)
-        else:
-            model.mission_time = time
+        if node.value("name") == "mission-time":
+            read_mission_time(model, node.value("value"), node.position)

@@ -180,3 +180,15 @@ def test_the_fuel_system_synthesises_to_the_papers_function():
         expected = fold(formula, lambda leaf, times=times: times[leaf.text], gate_time)
         others = dict.fromkeys(["V2.fails", "V4.fails", "S2.fails"], 1)
         assert failure_time(model, others | {f"{n}.fails": times[n] for n in names}) == expected
+
+
+def test_a_components_parameter_may_be_a_flag():
+    text = """
+    architecture:
+      types:
+        V: {parameters: {shut: true}, outputs: [o], events: {h: {house: shut}}, logic: {Om-o: h}}
+      components: {A: V, B: {type: V, parameters: {shut: false}}}
+      hazards: {H: Om-A.o + Om-B.o}
+    """
+    model = read_text(text, "m.yaml")
+    assert [model[name].law.probability(1) for name in ("A.h", "B.h")] == [1, 0]

@@ -8,7 +8,7 @@ from support import read_text
 
 MODEL = """
 events: {T: {probability: 0.5}}
-dependencies: {D: {trigger: T, dependents: [FORCED]}}
+dependencies: {D: {type: fdep, trigger: T, dependents: [FORCED]}}
 architecture:
   components:
     A: {inputs: [i], outputs: [o], events: {f: {probability: 0.1}}, logic: {Om-o: LOGIC}}
@@ -26,8 +26,9 @@ def text(logic, forced):
     ("logic", "forced", "spared"),
     [("f", "Om-A.o", 0.9), ("f", "Om-B.i", 0.9), ("Om-i", "Om-A.o", 1), ("f . Om-i", "Om-A.o", 1)],
 )
-def test_the_failure_spreads_from_a_gate_a_wire_or_a_constant(logic, forced, spared):
-    model = read_text(text(logic, forced), "m.yaml")
+@pytest.mark.parametrize("section", ["dependencies", "gates"])
+def test_the_failure_spreads_from_a_gate_a_wire_or_a_constant(logic, forced, spared, section):
+    model = read_text(text(logic, forced).replace("dependencies", section), "m.yaml")
     assert top_probability(model) == pytest.approx(1 - 0.5 * 0.8 * spared)
 
 

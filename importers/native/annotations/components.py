@@ -174,7 +174,7 @@ class ArchitectureReader:
             if name not in known:
                 hint = nearest_or_all(name, known)
                 key.error(f"the type '{given.types[-1]}' has no parameter '{name}'", hint)
-            elif (number := own.scope.number(value, f"the parameter '{name}'")) is not None:
+            elif (number := own.scope.number_or_flag(value, f"the parameter '{name}'")) is not None:
                 arguments[name] = number
         return arguments
 
@@ -191,7 +191,8 @@ class ArchitectureReader:
                 hint = "give it a default, or a value under the component's 'parameters'"
                 default.error(f"'{'.'.join(path)}' has no value for the parameter '{name}'", hint)
             elif number is None:
-                number = layer.scope.with_values(values).number(default, f"the parameter '{name}'")
+                scope = layer.scope.with_values(values)
+                number = scope.number_or_flag(default, f"the parameter '{name}'")
             values[name] = 1.0 if number is None else number  # After an error, any value will do.
         return values
 
