@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 from faultnet.model.decoding import composed
@@ -57,3 +57,7 @@ class Request:
     def tops(self) -> tuple[str, ...]:
         """Those that the user named, as the user spelt them."""
         return () if self.top is None else (self.top, *self.other_tops)
+
+    def takes_all(self, candidates: Collection[str]) -> bool:
+        """Whether every candidate is a top: all were asked for, or there is no choice to make."""
+        return self.all_tops or (len(candidates) == 1 and not self.tops)

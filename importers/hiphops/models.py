@@ -83,8 +83,7 @@ def _how_to_choose(root: Component) -> str:
 
 def _check_times(reader: SystemReader, model: FailureModel, request: Request) -> None:
     """A probability with no time behind it would count as a failure at the start."""
-    takes_all = request.all_tops or (len(model.candidates) == 1 and not request.tops)
-    tops = [*request.tops, *(model.candidates if takes_all else ())]
+    tops = [*request.tops, *(model.candidates if request.takes_all(model.candidates) else ())]
     if any(top not in model for top in tops) or model.log.errors:
         return
     used = dict.fromkeys(below(model, tops))

@@ -54,8 +54,7 @@ def read_results(roots: Sequence[Tag], model: FailureModel, request: Request) ->
     hazards = _one_for_each_tree(reports, model)
     for name, report in hazards.items():
         model.add(Element(name, label=report.tag.text("Description"), position=report.tag.position))
-    takes_all = request.all_tops or (len(hazards) == 1 and not request.tops)
-    chosen = [*request.tops, *(hazards if takes_all else ())]
+    chosen = [*request.tops, *(hazards if request.takes_all(hazards) else ())]
     gates = _Gates(model)
     for name, report in hazards.items():
         try:

@@ -110,7 +110,7 @@ def _wanted(sequences: list[_Sequence], model: FailureModel, request: Request) -
                 sequences[0].start.node.position,
                 hint or f"there are {listing(model.candidates)}",
             )
-    if request.all_tops or (not request.tops and len(model.candidates) == 1):
+    if request.takes_all(model.candidates):
         return sequences
     tops = {model.aliases.get(given) for given in request.tops}
     return [sequence for sequence in sequences if sequence.name in tops]
