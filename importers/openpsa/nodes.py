@@ -9,10 +9,22 @@ from faultnet.model.diagnostics import Log, Position, did_you_mean
 
 _DESCRIPTIONS = ("label", "attributes")
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
-_ATTRIBUTES = frozenset(
-    {"name", "role", "value", "type", "unit", "min", "max", "model", "level", "version"}
-    | {"event-tree", "functional-event", "state", "direction", "time-fraction"}
-)
+_HOLDERS = {
+    "value": ("float", "int", "bool", "constant"),
+    "type": ("event", "define-substitution"),
+    "unit": ("define-parameter", "parameter", "system-mission-time", "mission-time"),
+    "min": ("atleast", "cardinality"),
+    "max": ("cardinality",),
+    "model": ("define-CCF-group",),
+    "level": ("factor",),
+    "version": ("opsa-mef", "open-psa"),
+    "event-tree": ("define-initiating-event", "define-initiating-event-group"),
+    "functional-event": ("fork",),
+    "state": ("path", "test-functional-event"),
+    "direction": ("set-house-event", "set-gate", "set-basic-event", "set-parameter"),
+    "time-fraction": ("define-phase",),
+}
+"""The elements that may have each attribute. Any may have a name, and any definition a role."""
 
 
 class NodeError(ValueError):
@@ -82,9 +94,14 @@ def check_leftovers(node: Node, log: Log) -> None:
         if text and not text.isspace():
             message = f"<{node.name}> cannot hold the text '{text.strip()[:40]}'"
             log.error(message, node.position, "names and values are written as attributes")
-    if not _ATTRIBUTES.issuperset(node.attrib):
-        for key in node.attrib:
-            if key not in _ATTRIBUTES and not key.startswith("{"):
-                message = f"the attribute '{key}' of <{node.name}> is not Open-PSA, and is ignored"
-                # One warning a file is enough for an attribute that a tool writes everywhere.
-                log.warn(message, Position(node.position.file))
+    for key in node.attrib:
+        if key != "name" and not _has_place(key, node.name):
+            message = f"the attribute '{key}' of <{node.name}> is not Open-PSA, and is ignored"
+            # One warning a file is enough for an attribute that a tool writes everywhere.
+            log.warn(message, Position(node.position.file))
+
+
+def _has_place(attribute: str, tag: str) -> bool:
+    if attribute == "role":
+        return tag.startswith("define-")
+    return tag in _HOLDERS.get(attribute, ()) or attribute.startswith("{")

@@ -41,7 +41,8 @@ _SYMBOLS: dict[str, Term] = {
 _TESTS = ("test-initiating-event", "test-functional-event")
 _LEAVES = ("float", "int", "bool", "constant", "parameter", *_SYMBOLS, *_TESTS)
 _PAIRS = {"switch": "case", "histogram": "bin"}
-_UNCONVERTED_UNITS = ("years", "years-1", "fit")
+_PLAIN_UNITS = ("", "bool", "int", "float", "demands", "hours", "hours-1")
+"""Those that fit a mission time in hours. Any other would need converting."""
 
 
 class Values:
@@ -122,7 +123,7 @@ class Values:
         return [definition.name for definition in found if definition]
 
     def _warn_of_unit(self, node: Node, what: str) -> None:
-        if (unit := node.value("unit").lower()) in _UNCONVERTED_UNITS:
+        if (unit := node.value("unit").lower()) not in _PLAIN_UNITS:
             self._log.warn(
                 f"{what} is in {unit}, but units convert nothing",
                 node.position,
@@ -157,6 +158,8 @@ class Values:
         unit, declared = node.value("unit").lower(), definition.node.value("unit").lower()
         if unit and declared and unit != declared:
             raise NodeError(node, f"'{name}' is used in {unit}, but is defined in {declared}")
+        if not declared:
+            self._warn_of_unit(node, f"'{name}'")
         if definition.name in self._varying and self._passes is None:
             raise NodeError(node, f"'{name}' has a value only on a path of an event tree")
         return self._terms[definition.name]
