@@ -25,9 +25,10 @@ from faultnet.importers.aadl.syntax import (
     Trigger,
     TypeDeclaration,
     TypeSet,
+    declare,
+    keys,
 )
 from faultnet.importers.aadl.tokens import Cursor
-from faultnet.model.diagnostics import InputError
 
 _BLOCKS = {
     "error propagations": "end propagations",
@@ -47,11 +48,11 @@ def library(cursor: Cursor, package: str, earlier: Library | None) -> Library:
         if block == "error types":
             _Grammar(cursor, found.scope).types(found)
             continue
-        key, grammar = cursor.name().key, _Grammar(cursor, Scope(package))
+        name, grammar = cursor.name(), _Grammar(cursor, Scope(package))
         if block == "error behavior":
-            found.machines[key] = grammar.machine()
+            declare(found.machines, name, grammar.machine())
         elif block == "type mappings":
-            found.mappings[key] = grammar.mappings()
+            declare(found.mappings, name, grammar.mappings())
         else:
             while not cursor.accept("end transformations ;"):
                 cursor.skip_statement()
@@ -84,10 +85,8 @@ class _Grammar:
             library.extends += cursor.separated(cursor.qualified_name)
             cursor.expect("with")
         while not cursor.at("end", "properties"):
-            declaration = self._type(cursor.name())
-            if library.types.setdefault(declaration.name.key, declaration) is not declaration:
-                name = declaration.name
-                raise InputError(f"the error type '{name}' is declared twice", name.position)
+            name = cursor.name()
+            declare(library.types, name, self._type(name))
             cursor.expect(";")
         if cursor.accept("properties"):
             library.properties += associations(cursor)
@@ -158,11 +157,7 @@ class _Grammar:
         cursor, found = self._cursor, self._found
         match section:
             case "error propagations":
-                route = cursor.route()
-                cursor.expect(":")
-                direction = cursor.expect("in", "out", "not in", "not out")
-                cursor.expect("propagation")
-                found.propagations.append(Propagation(route, direction, self._type_set()))
+                self._propagation()
             case "flows":
                 found.flows.append(self._flow(self._head()))
             case "events":
@@ -184,6 +179,17 @@ class _Grammar:
                 self._point_or_path()
             case _:
                 raise cursor.unexpected("a heading, such as 'events' or 'transitions'")
+
+    def _propagation(self) -> None:
+        """A point that one subclause declares twice has the types of both."""
+        cursor, route = self._cursor, self._cursor.route()
+        cursor.expect(":")
+        direction = cursor.expect("in", "out", "not in", "not out")
+        cursor.expect("propagation")
+        new = Propagation(route, direction, self._type_set())
+        first = self._found.propagations.setdefault((direction, keys(route)), new)
+        if first is not new:
+            first.types.products += new.types.products
 
     def _head(self) -> Name:
         name = self._cursor.name()

@@ -46,6 +46,7 @@ def merged(groups: Iterable[Iterable[Named]]) -> list[Named]:
 class Behaviour:
     def __init__(self, lineage: Sequence[Classifier], workspace: Workspace, types: TypeSystem):
         self._owner = f"'{lineage[0]}'" if lineage else "a component with no classifier"
+        self._workspace = workspace
         self._type_system = types
         self._resolved: dict[TypeSet, Types] = {}
         parts = [part for classifier in lineage for part in classifier.subclauses]
@@ -63,8 +64,7 @@ class Behaviour:
         self.parts = parts
         self.libraries = [name for part in parts for name in part.scope.uses]
         self.propagations: dict[tuple[str, Point], Propagation] = {}
-        for propagation in (p for part in parts for p in part.propagations):
-            key = (propagation.direction, keys(propagation.route))
+        for key, propagation in (item for part in parts for item in part.propagations.items()):
             self.propagations.setdefault(key, propagation)
         self.flows = merged(part.flows for part in parts)
         self.sources = [flow for flow in self.flows if isinstance(flow, ErrorSource)]
@@ -76,13 +76,19 @@ class Behaviour:
         self.composite_rules = merged(part.composite_rules for part in parts)
         self.connection_sources = merged(part.connection_sources for part in parts)
 
-    def refuse(self, *uses: str) -> None:
-        """Raise an error if the component has one of these ways of converting types."""
-        for use in uses:
-            if use in self.uses:
-                message = f"'use {use.removeprefix('connection ')}' is not supported"
-                hint = "write the resulting type on the error path, or on the target state"
-                raise InputError(message, self.uses[use][0].position, hint)
+    def refuse(self, use: str) -> None:
+        """Raise an error if the component has this way of converting types."""
+        if use in self.uses:
+            message = f"'use {use.removeprefix('connection ')}' is not supported"
+            hint = "write the resulting type on the error path, or on the target state"
+            raise InputError(message, self.uses[use][0].position, hint)
+
+    def refuse_equivalence(self, asked: ErrorType) -> None:
+        """An equivalence changes nothing for a type that it does not map, either way."""
+        if use := self.uses.get("type equivalence"):
+            sides = (side for pair in self._workspace.mappings(*use) for side in pair)
+            if any(narrow(self.types(side), asked) for side in sides):
+                self.refuse("type equivalence")
 
     def types(self, written: TypeSet | None) -> Types:
         if written is None:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TypeVar
-
 from faultnet.importers.aadl import annex_grammar
 from faultnet.importers.aadl.property_grammar import (
     associations,
@@ -21,11 +19,10 @@ from faultnet.importers.aadl.syntax import (
     Route,
     Subcomponent,
     Value,
+    declare,
 )
 from faultnet.importers.aadl.tokens import Cursor
 from faultnet.model.diagnostics import InputError
-
-Member = TypeVar("Member")
 
 # A phrase comes before any that it starts with.
 _CATEGORIES = (
@@ -69,7 +66,7 @@ def _package(cursor: Cursor) -> Package:
             _alias(cursor, package)
         elif category := cursor.accept(*_CATEGORIES):
             classifier = _ClassifierGrammar(cursor, package, category).read()
-            _declare(package.classifiers, classifier.name, classifier)
+            declare(package.classifiers, classifier.name, classifier)
         else:
             raise cursor.unexpected("a component, an annex or 'end'")
     _end(cursor, package.name)
@@ -81,12 +78,6 @@ def _end(cursor: Cursor, name: Name) -> None:
     if closing.key != name.key:
         raise InputError(f"expected 'end {name}', but found 'end {closing}'", closing.position)
     cursor.expect(";")
-
-
-def _declare(members: dict[str, Member], name: Name, member: Member) -> None:
-    if name.key in members:
-        raise InputError(f"'{name}' is declared twice", name.position)
-    members[name.key] = member
 
 
 def _alias(cursor: Cursor, package: Package) -> None:
@@ -235,7 +226,7 @@ class _ClassifierGrammar:
             else:
                 is_array |= cursor.at("[")
                 cursor.skip()
-        _declare(self._found.features, name, Feature(name, group, is_array, direction))
+        declare(self._found.features, name, Feature(name, group, is_array, direction))
 
     def _subcomponent(self) -> None:
         cursor, name = self._cursor, self._head()
@@ -253,7 +244,7 @@ class _ClassifierGrammar:
         properties = braced_associations(cursor)
         self._finish()
         member = Subcomponent(name, category, use, tuple(sizes), tuple(elements), properties)
-        _declare(self._found.subcomponents, name, member)
+        declare(self._found.subcomponents, name, member)
 
     def _connection(self) -> None:
         cursor = self._cursor

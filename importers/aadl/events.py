@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from faultnet.importers.aadl.error_types import ErrorType, typed
 from faultnet.importers.aadl.instances import Instance
-from faultnet.importers.aadl.properties import OCCURRENCE, Properties
+from faultnet.importers.aadl.properties import EXPOSURE, OCCURRENCE, Properties
 from faultnet.importers.aadl.property_grammar import OCCURRENCE_FIELDS
 from faultnet.importers.aadl.remarks import Remarks, Topic
 from faultnet.importers.aadl.syntax import Association, Name, Route, Value, keys, spelt
@@ -56,7 +56,7 @@ class Events:
             if error_type and not values:
                 values = self._properties.of_type(instance, error_type)
             vertex.law = self._sum(values, vertex, self._as_rates)
-            if self._properties.find("exposureperiod", instance, keys(element), error_type):
+            if self._properties.find(EXPOSURE, instance, keys(element), error_type):
                 self._remarks.add(Topic.EXPOSURE, vertex.name, vertex.position)
             made[error_type], self._values[vertex] = vertex, values
         return made[error_type]
@@ -107,7 +107,7 @@ class Events:
             return Fixed(math.fsum(law.value for law in laws if isinstance(law, Fixed)))
         if all(isinstance(law, Exponential) for law in laws):
             return Exponential(math.fsum(law.rate for law in laws if isinstance(law, Exponential)))
-        message = f"the values for the subtypes of '{vertex.name}' are of kinds that do not add up"
+        message = f"the values for '{vertex.name}' are of kinds that do not add up"
         raise InputError(message, values[0].name.position)
 
     def _law(self, association: Association, vertex: Vertex, as_rates: bool | None) -> Law | None:
@@ -134,7 +134,9 @@ class Events:
         elif "probabilityvalue" in record:
             is_rate = as_rates and distribution in _RATED
             law = (Exponential if is_rate else Fixed)(number("ProbabilityValue"))
-        elif as_rates and "occurrencerate" in record:
+            if as_rates and "occurrencerate" in record:
+                self._remarks.add(Topic.UNUSED_RATE, vertex.name, position)
+        elif as_rates and "occurrencerate" in record and distribution in (*_RATED, "fixed"):
             law = Exponential(number("OccurrenceRate"))
         if isinstance(law, Fixed) and distribution != "fixed" and as_rates is not None:
             topic = Topic.NOT_RATES if distribution in _RATED else Topic.OTHER_DISTRIBUTION

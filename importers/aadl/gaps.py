@@ -26,6 +26,7 @@ def remark_on_gaps(tracer: Tracer) -> None:
         # What cannot be read is an error only where the trace meets it.
         with suppress(InputError):
             _remark_on_flow_types(instance, remarks)
+            _remark_on_empty_paths(instance, remarks)
     for instance, point, link in tracer.wiring.undeclared_inputs():
         position = link.connection.ends[0][0].position
         remarks.add(Topic.UNDECLARED_INPUT, instance.dotted(".".join(point)), position)
@@ -38,7 +39,7 @@ def _remark_on_classifiers(blueprint: Blueprint, remarks: Remarks) -> None:
     for classifier in blueprint.lineage:
         if classifier.modal:
             remarks.add(Topic.MODES, str(classifier), classifier.modal)
-        for point in (p for part in classifier.subclauses for p in part.propagations):
+        for point in (p for part in classifier.subclauses for p in part.propagations.values()):
             if not blueprint.has_point(point.route[0].key):
                 name = f"{classifier}.{spelt(point.route)}"
                 remarks.add(Topic.NO_FEATURE, name, point.route[0].position)
@@ -56,6 +57,19 @@ def _remark_on_flow_types(instance: Instance, remarks: Remarks) -> None:
             if not any(narrow(behaviour.types(point.types), member) for point in points):
                 name = instance.dotted(typed(spelt(end.route), member))
                 remarks.add(Topic.UNDECLARED_TYPE, name, end.route[0].position)
+
+
+def _remark_on_empty_paths(instance: Instance, remarks: Remarks) -> None:
+    """A path with no target type keeps the type, which its output may not have."""
+    behaviour = instance.behaviour
+    for path in behaviour.paths:
+        if path.end.types or path.mappings or "mappings" in behaviour.uses:
+            continue
+        starts = behaviour.named("in", path.start.route)
+        kept = [one for start in starts for one in behaviour.types(path.start.types or start.types)]
+        ends = behaviour.named("out", path.end.route)
+        if kept and not any(behaviour.passing(end, one) for end in ends for one in kept):
+            remarks.add(Topic.EMPTY_PATH, instance.dotted(path.name), path.name.position)
 
 
 def _remark_on_idle_inputs(instance: Instance, tracer: Tracer) -> None:

@@ -77,6 +77,7 @@ def _refined(old: Subcomponent, new: Subcomponent) -> Subcomponent:
         new,
         classifier=new.classifier or old.classifier,
         sizes=new.sizes or old.sizes,
+        elements=new.elements or (() if new.classifier else old.elements),
         properties=new.properties + old.properties,
     )
 

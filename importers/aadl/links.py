@@ -14,6 +14,7 @@ from faultnet.importers.aadl.remarks import Topic
 from faultnet.importers.aadl.syntax import Propagation, keys, spelt
 from faultnet.importers.aadl.tree import FALSE, Logic
 from faultnet.importers.aadl.wiring import Chain, Sender
+from faultnet.model.diagnostics import InputError
 
 if TYPE_CHECKING:
     from faultnet.importers.aadl.tracer import Tracer
@@ -106,7 +107,8 @@ class Links:
         behaviour = owner.behaviour
         if connection.kind == "path":
             return
-        behaviour.refuse("connection transformations", "type equivalence")
+        behaviour.refuse("connection transformations")
+        behaviour.refuse_equivalence(asked)
         for source in behaviour.connection_sources:
             route = source.end.route
             if route and not (connection.name and keys(route) == (connection.name.key,)):
@@ -116,6 +118,12 @@ class Links:
             prefix = f"{connection.name or '-'.join(map(spelt, connection.ends))}."
             types = source.end.types
             for given in narrow(behaviour.types(types), asked) if types else (asked,):
+                if source.state:
+                    message = f"a connection has no states, so 'when {source.state}' has no meaning"
+                    raise InputError(message, source.state.position)
+                if source.guarded:
+                    name = source.name
+                    self._tracer.remarks.add(Topic.GUARD, owner.dotted(name), name.position)
                 yield self._tracer.events.event(owner, (source.name,), given, prefix)
 
     def _remark_on_unhandled(self, chain: Chain, handled: Types) -> None:

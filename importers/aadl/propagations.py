@@ -82,7 +82,7 @@ class Propagations:
         """One item for each rule, flow or link that applies, even if it can never occur."""
         key = (instance, point, asked)
         if key not in self._causes:
-            instance.behaviour.refuse("type equivalence")
+            instance.behaviour.refuse_equivalence(asked)
             find = self._tracer.links.arriving if point.direction == "in" else self._sent
             self._causes[key] = list(find(instance, point, asked))
         return self._causes[key]

@@ -14,6 +14,7 @@ from faultnet.importers.aadl.workspace import Workspace
 from faultnet.model.diagnostics import InputError, Log, did_you_mean
 
 OCCURRENCE = "occurrencedistribution"
+EXPOSURE = "exposureperiod"
 
 
 class _Entry(NamedTuple):
@@ -31,13 +32,14 @@ class Properties:
         self._types = types
         self._log = log
         self._sections: dict[Instance, list[_Section]] = {}
+        self._checked: set[Association] = set()
 
     def find(
         self, name: str, instance: Instance, element: Point, asked: ErrorType | None = None
     ) -> list[Association]:
         """The outermost component wins, then the subclause that is nearest to it.
 
-        There are several only if each is for another type under the asked one.
+        There are several if each is for another type under the asked one, or one is given twice.
         """
         for outer in reversed(list(instance.outwards())):
             for section in self._sections_of(outer):
@@ -75,18 +77,25 @@ class Properties:
             elif asked is None or any(map(asked.covers, types)):
                 under.append((types, association))
         if not above:
-            return [
-                association
-                for types, association in under
-                if not any(o != types and all(covered(o, t) for t in types) for o, _ in under)
-            ]
+            widest: dict[Types, list[Association]] = {}
+            for types, association in under:
+                if not any(o != types and all(covered(o, t) for t in types) for o, _ in under):
+                    widest.setdefault(types, []).append(association)
+            return [one for rivals in widest.values() for one in self._each_once(rivals)]
         nearest = max(depth for depth, _ in above)
-        first, *others = (association for depth, association in above if depth == nearest)
+        return self._each_once([association for depth, association in above if depth == nearest])
+
+    def _each_once(self, rivals: list[Association]) -> list[Association]:
+        """Occurrences of one element add up, as they do in OSATE. Two ratios cannot."""
+        first, *others = dict.fromkeys(rivals)
         for other in others:
-            if other is not first:
-                hint = f"the first is at {first.name.position}"
-                raise InputError(f"{other.name} is given twice here", other.name.position, hint)
-        return [first]
+            name, hint = other.name, f"the first is at {first.name.position}"
+            if other.property == OCCURRENCE:
+                message = f"{name} is given twice, and the values are added"
+                self._log.warn(message, name.position, hint)
+            elif other.property != EXPOSURE:
+                raise InputError(f"{name} is given twice here", name.position, hint)
+        return [first, *others]
 
     def _sections_of(self, owner: Instance) -> list[_Section]:
         if owner not in self._sections:
@@ -100,12 +109,8 @@ class Properties:
     def _section(self, owner: Instance, associations: list[Association], scope: Scope) -> _Section:
         section: _Section = {}
         for association in associations:
-            name = association.name
-            hint = did_you_mean(association.property, ["OccurrenceDistribution"], likeness=0.88)
-            if hint and association.property != OCCURRENCE:
-                self._log.error(f"the property '{name}' is not known", name.position, hint)
-            if association.property == OCCURRENCE and not association.targets:
-                self._log.warn("this value has no 'applies to'", association.name.position)
+            if association not in self._checked:
+                self._check(association)
             for target in association.targets:
                 found = list(self._resolve(owner, target, scope))
                 for instance, element, types in found:
@@ -119,6 +124,15 @@ class Properties:
                     )
                     self._log.warn(message, target[0].position, hint)
         return section
+
+    def _check(self, association: Association) -> None:
+        self._checked.add(association)
+        name = association.name
+        if association.property == OCCURRENCE:
+            if not association.targets:
+                self._log.warn("this value has no 'applies to'", name.position)
+        elif hint := did_you_mean(association.property, ["OccurrenceDistribution"], likeness=0.88):
+            self._log.error(f"the property '{name}' is not known", name.position, hint)
 
     def _resolve(
         self, owner: Instance, target: Route, scope: Scope

@@ -59,6 +59,9 @@ def _target(cursor: Cursor) -> Route:
         cursor.expect("@")
     if not cursor.at("annex", "{", "{**"):
         route += cursor.route()
+        while cursor.at("*") and cursor.peek(1).kind == "word":  # A product of error types.
+            cursor.take()
+            route += (cursor.name(),)
     while cursor.at("annex", "{", "{**", "*", "@"):
         # A way into some annex. It must not be taken for the component that holds the annex.
         route += (Name("(annex)", cursor.position),)

@@ -104,6 +104,16 @@ class Topic(Enum):
         "{} never holds, as its declaration does not have that type",
         "",
     )
+    EMPTY_PATH = (
+        "warning",
+        "the error path {} carries nothing, as its output declares none of its input's types",
+        "write on the path the type that leaves",
+    )
+    UNUSED_RATE = (
+        "warning",
+        "the ProbabilityValue of {} is read, and not its OccurrenceRate",
+        "to use the rate, give it alone",
+    )
     GUARD = ("warning", "the 'if' or 'when' of {} is taken to hold", "")
     MODES = ("warning", "modes are not modelled: all that is in {} is taken to be active", "")
     SHORT_WEIGHTS = (

@@ -6,9 +6,11 @@ The records have few generated methods, since each one is compiled anew whenever
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
-from faultnet.model.diagnostics import Position
+from faultnet.model.diagnostics import InputError, Position
+
+Member = TypeVar("Member")
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +30,12 @@ Route: TypeAlias = tuple[Name, ...]
 """Names joined by dots."""
 Point: TypeAlias = tuple[str, ...]
 """Where errors enter or leave a component: the keys of a feature's route, or a word as `access`."""
+
+
+def declare(members: dict[str, Member], name: Name, member: Member) -> None:
+    if name.key in members:
+        raise InputError(f"'{name}' is declared twice", name.position)
+    members[name.key] = member
 
 
 def keys(route: Route) -> Point:
@@ -230,7 +238,8 @@ class Subclause:
     scope: Scope
     uses: dict[str, Name] = field(default_factory=dict)
     """By what follows `use`: behavior, mappings and so on."""
-    propagations: list[Propagation] = field(default_factory=list)
+    propagations: dict[tuple[str, Point], Propagation] = field(default_factory=dict)
+    """By direction and point."""
     flows: list[ErrorSource | ErrorPath | ErrorSink] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     states: list[State] = field(default_factory=list)
