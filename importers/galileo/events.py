@@ -71,6 +71,12 @@ def basic_event(statement: EventStatement, number: Callable[[str], float], log: 
             position,
             "Storm reads them so; if they are those of the time itself, convert them",
         )
+    if values.get("prob") == 0 and values.get("lambda"):
+        log.warn(
+            f"'{name}' never fails on its own: beside lambda, prob is the chance that it can",
+            position,
+            "if prob=0 is to say that it works at the start, leave it out",
+        )
     if values.get("interval"):
         log.notice(f"'{name}': interval has no effect without an inspection", position)
     return BasicEvent(

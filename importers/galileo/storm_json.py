@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import json
-import json.decoder
-import json.scanner
 import re
-from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
+from faultnet.importers.galileo.json_document import Object, load
 from faultnet.importers.galileo.statements import (
     EventStatement,
     GateStatement,
@@ -20,7 +17,7 @@ from faultnet.importers.galileo.statements import (
 from faultnet.importers.galileo.tree import build
 from faultnet.importers.request import Request
 from faultnet.importers.source import Source
-from faultnet.model.diagnostics import InputError, LimitError, Log, Position, listing
+from faultnet.model.diagnostics import InputError, Log, listing
 from faultnet.model.graph import FailureModel
 
 _DISTRIBUTIONS = {
@@ -35,6 +32,8 @@ _DISTRIBUTIONS = {
 """For each distribution, its keys and their Galileo attributes."""
 
 _LAW_KEYS = {"failed", *(key for keys in _DISTRIBUTIONS.values() for key in keys)}
+_GATE_KEYS = {"vot": ("voting",), "pdep": ("probability", "prob")}
+_EVENT_TYPES = ("be", "be_exp")
 _OTHER_KEYS = {
     *("id", "name", "type", "children", "voting", "inclusive", "probability"),
     *("distribution", "dorm", "transient", "repair"),
@@ -43,58 +42,12 @@ _OTHER_KEYS = {
 }
 _KEYWORDS = {"toplevel", "nodes", "parameters", "data", *_LAW_KEYS, *_OTHER_KEYS}
 
-MAX_DEPTH = 100
-_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|([\[{])|([\]}])', re.DOTALL)
-
-
-class _Object(dict[str, Any]):
-    position: Position
-
 
 def read(sources: Sequence[Source], request: Request) -> FailureModel:
     statements = Statements()
     for source in sources:
-        _add_document(statements, _load(source, statements.log), source)
+        _add_document(statements, load(source, statements.log, _in_lower_case), source)
     return build(statements, request)
-
-
-def _load(source: Source, log: Log) -> Any:
-    """The document, with the line of each object, and each number as its text."""
-    text = source.text(log)
-    _check_depth(text, source)
-    line_ends = [match.start() for match in re.finditer("\n", text)]
-
-    def parse_object(place: tuple[str, int], *options: Any) -> tuple[_Object, int]:
-        pairs, end = json.decoder.JSONObject(place, *options)  # type: ignore[attr-defined]
-        pairs = [_in_lower_case(key, value) for key, value in pairs]
-        result = _Object(pairs)
-        result.position = source.at(bisect_left(line_ends, place[1]) + 1)
-        if len(result) < len(pairs):
-            key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            log.error(f"the key '{key}' is given twice", result.position)
-        return result, end
-
-    decoder: Any = json.JSONDecoder(
-        object_pairs_hook=list, parse_float=str, parse_int=str, parse_constant=str
-    )
-    # Only the scanner that is written in Python lets an object learn its place.
-    decoder.parse_object = parse_object
-    decoder.scan_once = json.scanner.py_make_scanner(decoder)  # type: ignore[attr-defined]
-    try:
-        return decoder.decode(text)
-    except json.JSONDecodeError as error:
-        place = source.at(error.lineno, error.colno)
-        raise InputError(f"this is not valid JSON: {error.msg}", place) from error
-
-
-def _check_depth(text: str, source: Source) -> None:
-    """Python's decoder recurses for each bracket."""
-    depth = 0
-    for match in _BRACKET.finditer(text):
-        depth += bool(match[1]) - bool(match[2])
-        if depth > MAX_DEPTH:
-            place = source.at(text.count("\n", 0, match.start()) + 1)
-            raise LimitError(f"lists and objects are nested over {MAX_DEPTH} deep", place)
 
 
 def _in_lower_case(key: str, value: Any) -> tuple[str, Any]:
@@ -107,7 +60,7 @@ def _in_lower_case(key: str, value: Any) -> tuple[str, Any]:
 
 def _add_document(statements: Statements, document: Any, source: Source) -> None:
     log = statements.log
-    if not isinstance(document, _Object) or not isinstance(document.get("nodes"), list):
+    if not isinstance(document, Object) or not isinstance(document.get("nodes"), list):
         raise InputError("expected an object with a list of 'nodes'", source.at(1))
     nodes = _nodes(document, log)
     # Old files tell nodes of one name apart by their ids.
@@ -128,8 +81,7 @@ def _add_document(statements: Statements, document: Any, source: Source) -> None
             log.error(f"'{name}': {error}", data.position, error.hint)
             statement = EventStatement(name, data.position, {"prob": "0"})
         statements.definitions.append(statement)
-        if unknown := [key for key in data if key not in _LAW_KEYS and key not in _OTHER_KEYS]:
-            log.warn(f"'{name}': Storm has no key {listing(unknown)}; it is ignored", data.position)
+        _warn_of_unread_keys(name, data, log)
     _warn_of_transients({names[key]: data for key, data in nodes.items()}, log)
     if (top := document.get("toplevel")) is not None:
         if not isinstance(top, str) or top not in names:
@@ -138,7 +90,21 @@ def _add_document(statements: Statements, document: Any, source: Source) -> None
         statements.tops.setdefault(names[top], document.position)
 
 
-def _warn_of_transients(nodes: dict[str, _Object], log: Log) -> None:
+def _warn_of_unread_keys(name: str, data: Object, log: Log) -> None:
+    if unknown := [key for key in data if key not in _LAW_KEYS and key not in _OTHER_KEYS]:
+        log.warn(f"'{name}': Storm has no key {listing(unknown)}; it is ignored", data.position)
+    kind = data["type"]
+    own: Collection[str] = _GATE_KEYS.get(kind, ())
+    if kind in _EVENT_TYPES:
+        kind = str(data.get("distribution", "exponential"))
+        own = ("failed",) if kind == "const" else _DISTRIBUTIONS.get(kind, _LAW_KEYS)
+    numbers = (key for key in data if key in _LAW_KEYS or key in ("voting", "probability"))
+    if idle := [key for key in numbers if key not in own and data[key]]:
+        message = f"'{name}' is of the kind {kind}, so {listing(idle)} is ignored"
+        log.warn(message, data.position)
+
+
+def _warn_of_transients(nodes: dict[str, Object], log: Log) -> None:
     if transient := [name for name, data in nodes.items() if data.get("transient") is True]:
         log.warn(
             f"the transient failures {listing(transient)} are read as PERMANENT, as in Galileo",
@@ -147,12 +113,12 @@ def _warn_of_transients(nodes: dict[str, _Object], log: Log) -> None:
         )
 
 
-def _nodes(document: _Object, log: Log) -> dict[str, _Object]:
-    nodes: dict[str, _Object] = {}
+def _nodes(document: Object, log: Log) -> dict[str, Object]:
+    nodes: dict[str, Object] = {}
     for number, node in enumerate(document["nodes"], 1):
-        data = node.get("data") if isinstance(node, _Object) else None
-        if not isinstance(data, _Object):
-            place = node.position if isinstance(node, _Object) else document.position
+        data = node.get("data") if isinstance(node, Object) else None
+        if not isinstance(data, Object):
+            place = node.position if isinstance(node, Object) else document.position
             log.error(f"node {number} has no 'data' object", place)
         elif data.get("type") == "compound":
             continue  # A box that the editor draws round other nodes.
@@ -169,22 +135,22 @@ def _is_text(value: object) -> bool:
     return isinstance(value, str) and bool(value) and not re.search("[\ud800-\udfff]", value)
 
 
-def _text(data: _Object, key: str) -> str:
+def _text(data: Object, key: str) -> str:
     if not _is_text(data.get(key)):
         raise StatementError(f"'{key}' must be given, as a number or a string")
     return str(data[key]).strip()
 
 
-def _flag(data: _Object, key: str, default: bool | None) -> bool:
+def _flag(data: Object, key: str, default: bool | None) -> bool:
     value = data.get(key, default)
     if not isinstance(value, bool):
         raise StatementError(f"'{key}' must be true or false")
     return value
 
 
-def _statement(name: str, data: _Object, names: dict[str, str]) -> GateStatement | EventStatement:
+def _statement(name: str, data: Object, names: dict[str, str]) -> GateStatement | EventStatement:
     keyword, children, value = data["type"], data.get("children") or [], None
-    if keyword in ("be", "be_exp"):
+    if keyword in _EVENT_TYPES:
         if children:
             raise StatementError("a basic event cannot have children")
         return EventStatement(name, data.position, _attributes(data))
@@ -207,7 +173,7 @@ def _statement(name: str, data: _Object, names: dict[str, str]) -> GateStatement
     return GateStatement(name, data.position, keyword, tuple(names[c] for c in children), value)
 
 
-def _attributes(data: _Object) -> dict[str, str]:
+def _attributes(data: Object) -> dict[str, str]:
     _flag(data, "transient", False)
     distribution = _text(data, "distribution") if "distribution" in data else "exponential"
     if distribution not in _DISTRIBUTIONS:

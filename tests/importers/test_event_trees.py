@@ -298,5 +298,5 @@ def test_the_mission_time_is_read_from_an_attribute():
         return read(tag("attributes", f'<attribute name="mission-time" value="{value}"/>'))
 
     assert timed("1e3").mission_time == 1000
-    with pytest.raises(InputError, match="the mission time: .soon. is not a number"):
+    with pytest.raises(InputError, match="the mission time: 'soon' is not a number"):
         timed("soon")

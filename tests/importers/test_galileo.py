@@ -86,6 +86,10 @@ def test_laws(attributes, law):
     assert event(attributes, set={"x": 0.5, "y": 4}).law == law
 
 
+def test_a_rate_that_prob_switches_off_is_warned_of():
+    assert "'A' never fails" in messages(read_text("toplevel A; A lambda=2 prob=0;").log)
+
+
 def test_names_comments_and_order():
     model = read_text(
         '/* a; "b"\n */ "a; //b.c" prob=0.1; // "\n'
@@ -151,6 +155,7 @@ BAD = {
     "cut short": ("X lambda=1.5", "no ';' at its end"),
     "open quote": ('"X lambda=1;', "never closed"),
     "open comment": ("/* X lambda=1;", "never closed"),
+    "negative time": ("// faultnet mission time: -5", "the mission time is -5"),
     "defined twice": ("A lambda=1;", "'A' is defined twice"),
     "undefined input": ("X or A Z;", "'Z' is not defined"),
     "undefined top": ("toplevel Z;", "top event 'Z' is not defined"),
@@ -210,6 +215,21 @@ def test_bad_json(node, message):
         storm_json({"name": "A", "type": "be", "rate": 1}, {"name": "X", **node})
 
 
+@pytest.mark.parametrize(
+    ("node", "key"),
+    [
+        ({"type": "fdep", "children": ["0", "1"], "probability": 0.3}, "probability"),
+        ({"type": "or", "children": ["0", "1"], "voting": 2}, "voting"),
+        ({"type": "be", "rate": 1, "shape": 2}, "shape"),
+        ({"type": "be", "rate": 1, "failed": True}, "failed"),
+    ],
+)
+def test_json_warns_of_a_number_that_it_does_not_use(node, key):
+    events = [{"name": name, "type": "be", "rate": 1, "failed": False} for name in "AB"]
+    [warning] = [d for d in storm_json(*events, {"name": "X", **node}).log if "ignored" in str(d)]
+    assert f"so '{key}' is ignored" in str(warning)
+
+
 def test_json_syntax_error_is_located():
     with pytest.raises(InputError, match=r"model\.json:2:11: this is not valid JSON"):
         read_text('{"toplevel": "0",\n"nodes": [}', "model.json")
@@ -227,7 +247,9 @@ def test_json_written_by_storm_is_the_same_tree(tmp_path):
         f"D pdep=0.3 A B;\nM mutex A C;\nQ seq B C;\n{EVENTS}"
     )
     written = stormpy.dft.export_dft_json_string(stormpy.dft.load_dft_galileo_file(str(path)))
-    assert read_text(written, "all.json").elements == read_files(path).elements
+    model = read_text(written, "all.json")
+    assert model.elements == read_files(path).elements
+    assert "ignored" not in messages(model.log)
 
 
 def test_power_supply_example():
