@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from faultnet.model.diagnostics import InputError, listing
 from faultnet.model.elements import Element, Gate, GateKind, states_of
@@ -31,8 +31,7 @@ MAX_SWITCHES = 5
 """Of one clock. Each multiplies its table's size, and doubles the work for each entry."""
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     """The structure of an interval net, from which its size is known before any table is made."""
 
     terms: FailureModel

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +14,7 @@ from faultnet.model.traversal import postorder
 from faultnet.translators.interval.terms import Choice, Comparison, Lifetime, ages, times_in
 
 
-@dataclass(frozen=True, slots=True)
-class Scale:
+class Scale(NamedTuple):
     """The states of a time. Its rank is 0 at the start, i in interval i, and N + 1 for never."""
 
     intervals: int

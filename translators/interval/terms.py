@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from faultnet.model.elements import Element, Gate
 from faultnet.model.laws import Exponential, Fixed, Law, Scaled
@@ -24,8 +25,7 @@ class InexpressibleError(Exception):
         self.names = tuple(names)
 
 
-@dataclass(frozen=True, slots=True)
-class Switch:
+class Switch(NamedTuple):
     """Multiplies a clock's speed by `before` until `time`, and by `after` from then on."""
 
     time: str
@@ -65,8 +65,7 @@ class Comparison(Element):
         return tuple(dict.fromkeys((self.left, self.right, *order)))
 
 
-@dataclass(frozen=True, slots=True)
-class Order:
+class Order(NamedTuple):
     """A comparison as seen from one side. Each pair has one node, whichever way it is asked."""
 
     variable: str
@@ -84,8 +83,7 @@ class Order:
         return Condition(self.variable, tuple(sorted(map(self.state, outcomes))))
 
 
-@dataclass(frozen=True, slots=True)
-class Start:
+class Start(NamedTuple):
     """One side of a comparison is `lifetime`, and the other side bears on its `switch`."""
 
     lifetime: str
@@ -94,8 +92,7 @@ class Start:
     """The other side against the switch's time; None if they are the same node."""
 
 
-@dataclass(frozen=True, slots=True)
-class Condition:
+class Condition(NamedTuple):
     variable: str
     states: tuple[int, ...]
 

@@ -10,8 +10,9 @@ too, so that both see the same coin.
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -71,8 +72,7 @@ def _families(program: Program) -> list[list[Comparison]]:
     return families
 
 
-@dataclass(frozen=True, slots=True)
-class _Lineage:
+class _Lineage(NamedTuple):
     """Bit sets over the nodes of one family, numbered with sources first."""
 
     own: int
