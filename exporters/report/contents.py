@@ -76,6 +76,14 @@ class Report:
         return gap > allowed + _ROUNDING * self.check.reference
 
     @property
+    def discretisation_is_sharp(self) -> bool:
+        """Whether both sides of the check are exact, so that their gap is the net's own error."""
+        if isinstance(self.check, Missing):
+            return False
+        errors = self.check.probability_error + self.check.reference_error
+        return errors <= _ROUNDING * self.check.reference
+
+    @property
     def verdict(self) -> Verdict:
         """The check's, unless the answer itself is contradicted or missing."""
         if isinstance(self.check, Missing):
