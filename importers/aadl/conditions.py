@@ -36,6 +36,10 @@ class Operand(NamedTuple):
     absent: bool
     """`{noerror}`: none of the declared types."""
 
+    def narrowed(self, wanted: ErrorType | None) -> Types:
+        """Its types under the wanted one, if it has any. An absence is of all its types."""
+        return (narrow(self.types, wanted) if wanted and not self.absent else ()) or self.types
+
 
 def exactly(count: int, operands: tuple[Logic, ...]) -> Logic:
     return Operation(GateKind.CARDINALITY, operands, count, count)
@@ -136,7 +140,7 @@ class Conditions:
             if not narrow(declared, member):
                 name = instance.dotted(typed(spelt(route), member))
                 self._tracer.remarks.add(Topic.UNDECLARED_TYPE, name, route[0].position)
-        types = (wanted and narrow(types, wanted)) or types
+        types = operand.narrowed(wanted)
         if isinstance(element, State):
             return self._tracer.states.holds(instance, element, types, composite=True)
         if isinstance(element, Event):

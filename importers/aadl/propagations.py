@@ -14,6 +14,7 @@ from faultnet.importers.aadl.syntax import (
     FlowEnd,
     OutRule,
     Propagation,
+    Trigger,
     keys,
     spelt,
     triggers,
@@ -94,8 +95,9 @@ class Propagations:
         ]
         claims: Claims = {}
         for rule in rules:
-            self._claim(instance, rule, claims)
-            yield self._rule(instance, rule)
+            kept = self._kept_type(instance, rule, point, asked)
+            self._claim(instance, rule, kept if rule.condition else None, claims)
+            yield self._rule(instance, rule, kept)
         yield from self._tracer.links.from_inside(instance, point, asked, claims)
         for path in behaviour.paths:
             if self._gives(instance, path.end, point, asked):
@@ -117,18 +119,41 @@ class Propagations:
             return ()
         return narrow(behaviour.types(end.types), asked) if end.types else (asked,)
 
-    def _rule(self, instance: Instance, rule: OutRule) -> Logic:
-        states = self._tracer.states
+    def _kept_type(
+        self, instance: Instance, rule: OutRule, point: Propagation, asked: ErrorType
+    ) -> ErrorType | None:
+        """The asked type, if the rule names none and so passes on that of its trigger or state.
+
+        A cause with a type that the point lacks must be converted, and then gives every type.
+        """
+        behaviour = instance.behaviour
+        declared, offered = behaviour.types(point.types), Types()
+        if rule.end.types or declared == (asked,):
+            return None
+        if rule.condition:
+            behaviour.refuse("transformations")
+        if isinstance(rule.condition, Trigger):
+            offered = self._tracer.conditions.operands(instance, rule.condition)[0].types
+        elif rule.state and not rule.condition:
+            offered = behaviour.types(rule.state_types or behaviour.state(rule.state).types)
+        return asked if offered and all(covered(declared, one) for one in offered) else None
+
+    def _rule(self, instance: Instance, rule: OutRule, kept: ErrorType | None) -> Logic:
+        states, conditions = self._tracer.states, self._tracer.conditions
         if rule.condition:
             source = states.during(instance, rule)
-            return in_order(source, self._tracer.conditions.logic(instance, rule.condition))
+            return in_order(source, conditions.logic(instance, rule.condition, wanted=kept))
         if not rule.state:
             return all_of([])
-        behaviour = instance.behaviour
+        behaviour, state = instance.behaviour, instance.behaviour.state(rule.state)
         types = behaviour.types(rule.state_types)
-        return states.holds(instance, behaviour.state(rule.state), types, composite=False)
+        if kept:
+            types = narrow(types or behaviour.types(state.types), kept) or types
+        return states.holds(instance, state, types, composite=False)
 
-    def _claim(self, instance: Instance, rule: OutRule, claims: Claims) -> None:
+    def _claim(
+        self, instance: Instance, rule: OutRule, kept: ErrorType | None, claims: Claims
+    ) -> None:
         behaviour = instance.behaviour
         spoken = triggers(rule.condition)
         if rule.state and not rule.condition:
@@ -138,7 +163,7 @@ class Propagations:
             for operand in self._tracer.conditions.operands(instance, trigger):
                 if isinstance(operand.element, Propagation):
                     key = (operand.instance, operand.element)
-                    claims[key] = claims.get(key, ()) + operand.types
+                    claims[key] = claims.get(key, ()) + operand.narrowed(kept)
 
     def _path(
         self, instance: Instance, path: ErrorPath, asked: ErrorType, claims: Claims

@@ -119,3 +119,43 @@ def test_a_rate_does_not_make_another_distribution_exponential():
     assert read(text, as_rates=True)["fails{A}"].law == Exponential(0.1)
     with pytest.raises(InputError, match="no probability is given"):
         read(text.replace("Fixed", "Weibull; ShapeParameter => 2.0"), as_rates=True)
+
+
+def relay(behaviour, flows="", uses=""):
+    points = "i: in propagation {A, B}; j: in propagation {A, B}; o: out propagation {A, B};"
+    text = f"""{uses} error propagations {points} flows {flows} end propagations;
+        component error behavior {behaviour} end component;"""
+    values = {"i.A": 0.1, "i.B": 0.2, "j.A": 0.3, "j.B": 0.4}
+    features = "i: in data port; j: in data port; o: out data port;"
+    machine = "error behavior Typed states Ok: initial state; Dead: state {A, B}; end behavior;"
+    library = f"annex EMV2 {{** {machine} **}};"
+    return library, component("relay", features, annex(text, machine="p::Typed", **values))
+
+
+@pytest.mark.parametrize(
+    ("behaviour", "flows", "expected"),
+    [
+        ("propagations all -[i]-> o;", "", 0.2),
+        ("propagations all -[i]-> o;", "turns: error path i {A} -> o {B};", 0.28),
+        ("transitions Ok -[i]-> Dead; propagations Dead -[]-> o;", "", 0.2),
+        ("transitions Ok -[i]-> Dead; propagations Dead {A} -[]-> o {B};", "", 0.1),
+    ],
+)
+def test_an_out_rule_with_no_type_keeps_that_of_its_one_cause(behaviour, flows, expected):
+    assert probability(*relay(behaviour, flows), top="o{B}") == pytest.approx(expected)
+
+
+def test_an_out_rule_with_no_type_converts_one_that_its_output_lacks():
+    library, text = relay("propagations all -[i]-> o;")
+    text = text.replace("o: out propagation {A, B}", "o: out propagation {A1, B}")
+    assert probability(library, text, top="o{B}") == pytest.approx(0.1 * 0.8 + 0.9 * 0.2)
+
+
+def test_a_transformation_that_would_type_an_out_rule_is_refused():
+    with pytest.raises(InputError, match="'use transformations' is not supported"):
+        read(*relay("use transformations p::T; propagations all -[i]-> o;"), top="o{B}")
+
+
+def test_noerror_excludes_every_type_whichever_is_asked_for():
+    model = relay("transitions Ok -[i {B} and j {noerror}]-> Dead;")
+    assert probability(*model, top="state Dead{B}") == pytest.approx(0.2 * 0.7 * 0.6)
