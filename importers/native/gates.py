@@ -107,6 +107,8 @@ class GateReader:
         if "inputs" in gate and gate["inputs"].value == "":
             gate["inputs"].error(f"{gate.what} has no inputs", "for a constant, write 'inputs: []'")
         word, k = vote_in_type(gate, len(inputs))
+        if k is not None:
+            _warn_of_success_count(gate, k, len(inputs))
         word = word or gate["type"].choice(gate.about("type"), GATE_TYPES, GATE_SPELLINGS)
         if not gate.require("inputs") or word is None:
             return
@@ -160,6 +162,17 @@ def vote_in_type(holder: Definition, inputs: int) -> tuple[str | None, int | Non
     if int(match[2]) != inputs:
         holder["type"].error(f"{holder.what} is a {match[0]}, but has {inputs} inputs")
     return "vote", int(match[1])
+
+
+def _warn_of_success_count(gate: Definition, k: int, inputs: int) -> None:
+    """In IEC 61508, 1oo2 is a system that works while one of two channels does."""
+    written, failures = str(gate["type"].value), inputs - k + 1
+    if "oo" in written.lower() and k != failures and 1 <= k <= inputs:
+        gate.node.log.warn(
+            f"{gate.what} is a {written}, so it occurs when {k} of its inputs have FAILED",
+            gate["type"].position,
+            f"write {k}of{inputs} for that, or {failures}of{inputs} if {k} must work",
+        )
 
 
 def _counts(gate: Definition, kind: GateKind) -> tuple[int, int] | None:

@@ -200,6 +200,13 @@ def test_a_spare_gates_type_reaches_the_primary_of_an_inner_one():
     assert "no dormancy is given for 'B':" in messages(model.log)
 
 
+@pytest.mark.parametrize(("word", "warns"), [("1oo3", True), ("2oo3", False), ("1of3", False)])
+def test_a_vote_that_may_count_working_channels_is_warned_of(word, warns):
+    model = read(f"gates: {{G: {{type: {word}, inputs: [A, B, C]}}}}\n{EVENTS}")
+    assert model["G"].minimum == int(word[0])
+    assert ("3of3 if 1 must work" in messages(model.log)) == warns
+
+
 def test_a_later_version_gets_only_that_error():
     [error] = refusal("novelty: 1\nversion: 2\ntop: A").diagnostics
     assert str(error).startswith("m.yaml:2:10: the file is in version 2 of the format")
