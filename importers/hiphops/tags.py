@@ -70,6 +70,9 @@ class Tag:
     def number(self, path: str) -> float | None:
         """None if the element is absent or empty. No number in these files can be negative."""
         tag, text = self.first(path), self.text(path)
+        for other in self.all(path)[1:]:
+            if other.content.strip() != text:
+                raise InputError(f"<{other.kind}> is given twice, with two values", other.position)
         if not tag or not text:
             return None
         try:

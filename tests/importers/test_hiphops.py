@@ -179,6 +179,7 @@ PAIR = component("A", "O-In"), component("B", "a")
         (alone(formula=RATE.replace("1e-3", "-1")), "-1", "must be 0 or more"),
         (alone(formula=RATE.replace("Repair", "Repar")), "Repar", "did you mean 'RepairRate'?"),
         (alone(formula=xml("MTTR", FailureRate=1, MTTR=0)), "<MTTR><", "must be above 0"),
+        (alone(formula=xml("Constant", xml("FailureRate", "77"), FailureRate=1)), "77", "twice"),
         (alone(formula="<None/>"), "<Name>a", "no probability is given for 'A.a'"),
         (alone("a < b", RiskTime=5), "<Name>a", "where order matters"),
         ("<ModelInformation/>", "Model", "Simulink's own XML"),
