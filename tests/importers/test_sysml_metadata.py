@@ -185,6 +185,9 @@ def test_set_takes_an_attribute_by_type_or_by_instance(given, expected):
         ("part p : Tank { :>> q = 1 [kg]; }", "not a known unit of time"),
         ("part p : Tank { :>> q = 2; }", "must be from 0 to 1"),
         ("attribute k = 0.5; part p : Tank; bind p.q = k;", "from a binding"),
+        ("attribute k = 0.5; part p : Tank; binding { end ::> p.q; end ::> k; }", "from a binding"),
+        ("attribute k = 0.5; part p : Tank; flow k to p.q;", "from a binding"),
+        ("attribute k = 0.5; part p : Tank { attribute :>> q ::> k; }", "from a binding"),
         ("part p : Tank; part z { port o { @Deviaton; } }", "did you mean 'Deviation'"),
         ("part p : Tank[1..2];", "has no fixed multiplicity"),
         ("part p : Tank[2];", "stands for 2 operands"),
@@ -216,6 +219,7 @@ def test_what_cannot_be_read_gets_a_located_message(body, message):
     ("body", "message"),
     [
         (PAIR + "connect s to p;", "joins no ports"),
+        ("part w : Tank; part p : Tank = w { :>> q = 0.5; }", "this value is not used"),
         (PAIR, "unconnected input(s): 'p.i'"),
         ("part p : Tank { @g : FailureMode { probability = 0.5; } }", "no logic names 'p.g'"),
     ],

@@ -201,6 +201,10 @@ class _Lowering:
                 )
                 hint = "put the logic there, or join the two with a connection"
                 raise InputError(message, reference.position, hint)
+            for member in reference.usage.walk()[1:]:
+                if member.value and self._project.names.redefined(member):
+                    message = f"{reference} only stands for {referent}, so this value is not used"
+                    self._project.log.warn(message, member.position, "give it there")
 
     def _connect(self, connector: Instance) -> None:
         self._read.update(connector.feature.usages)

@@ -118,7 +118,7 @@ class Values:
         if (value := next((v for v in chosen if v is not None), None)) is not None:
             return value
         if (usage is None or "default" in usage.modifiers) and self._is_bound(attribute):
-            message = f"{attribute} gets its value from a binding, which is not followed"
+            message = f"{attribute} gets its value from a binding or a flow, which is not followed"
             raise InputError(message, attribute.position, "redefine it with = instead")
         if usage is None:
             hint = f"give it one, or use --set {attribute.name}=VALUE"
@@ -135,16 +135,29 @@ class Values:
         return self._of(found[0])
 
     def _is_bound(self, attribute: Instance) -> bool:
+        if attribute.feature.first("target"):
+            return True
         return any(attribute in self._bindings(outer) for outer in attribute.ancestry()[1:])
 
     def _bindings(self, owner: Instance) -> set[Instance]:
         if owner not in self._bound:
             bound = self._bound[owner] = set()
             for feature in self.instances.layout(owner).features:
-                for end in feature.usages[0].ends if feature.kind == "binding" else ():
-                    if end.target and self.instances.names.candidates(end.target, end.owner):
-                        bound.update(self.instances.resolve(end.target, end, owner))
+                if feature.kind in ("binding", "flow"):
+                    for connector in feature.usages:
+                        bound.update(self._given_by(connector, owner, feature.kind == "flow"))
         return self._bound[owner]
+
+    def _given_by(self, connector: Declaration, owner: Instance, flows: bool) -> Iterator[Instance]:
+        """What a binding joins, or the attribute that a flow ends at."""
+        names = self.instances.names
+        ends = names.ends_of(connector)
+        for end in ends[1:] if flows else ends:
+            chain = end.target or named_value(end)
+            if chain and (found := names.candidates(chain, connector)):
+                kinds = {general.kind for general in names.lineage(found[0])}
+                if not flows or "attribute" in kinds:
+                    yield from self.instances.resolve(chain, end, owner)
 
     def hours(self, unit: Chain) -> float:
         name = unit.last.removesuffix("⁻¹")
