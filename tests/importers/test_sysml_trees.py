@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from faultnet.model.diagnostics import InputError
+from faultnet.model.diagnostics import InputError, LimitError
 from faultnet.model.laws import Exponential, Fixed
 from solving import top_probability
 from support import messages
@@ -92,6 +92,12 @@ def test_only_the_chosen_trees_must_be_sound():
 def test_a_bad_memo_tree_is_refused(tree, message):
     with pytest.raises(InputError, match=message):
         read(EVENTS + tree, top="c" if "has an input" in message else None)
+
+
+def test_nested_trees_are_counted_before_they_are_made():
+    types = "".join(f"part def L{n + 1} {{ part a : L{n}; part b : L{n}; }}" for n in range(40))
+    with pytest.raises(LimitError, match="more than 200,000 components"):
+        read(f"{TRAIN} part def L0 :> Train; {types} part all : L40;")
 
 
 def causes(text, **request):

@@ -74,6 +74,20 @@ class Instance:
     def position(self) -> Position:
         return self.usage.position
 
+    @property
+    def is_bound(self) -> bool:
+        """Whether it is given something else to stand for."""
+        return bool(self.feature.first("target") or self.feature.first("value"))
+
+    @property
+    def is_unbound_reference(self) -> bool:
+        return "ref" in self.usage.modifiers and not self.is_bound
+
+    @property
+    def is_own(self) -> bool:
+        """Whether it is a thing of its own, rather than a name for one that is elsewhere."""
+        return not (self.is_bound or self.is_unbound_reference)
+
     def ancestry(self) -> list[Instance]:
         """This instance and those round it, from the inside out."""
         chain = [self]

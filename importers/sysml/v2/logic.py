@@ -38,7 +38,7 @@ class Scope:
     ) -> None:
         self._holder, self._own_names = holder, own_names
         self._instances, self._structure, self._only_receives = instances, structure, only_receives
-        self._part = next(outer for outer in holder.ancestry() if not is_port(outer))
+        self._part = _part_of(holder)
 
     def logic(self, text: Token) -> Logic:
         """Raises InputError."""
@@ -83,7 +83,7 @@ class Scope:
             holders = [self._holder if operand.name in self._own_names else self._part]
         references: list[Reference | Deviation] = []
         for holder in holders:
-            part = next(outer for outer in holder.ancestry() if not is_port(outer))
+            part = _part_of(holder)
             name = ".".join((*holder.path[len(part.path) :], operand.name))
             references.append(Reference(name, self._path_to(part, position), position))
         return references
@@ -111,6 +111,10 @@ class Scope:
             raise InputError(f"{part} is outside {self._part}, whose logic this is", position, hint)
         self._structure.component(part, position)
         return part.path[len(self._part.path) :]
+
+
+def _part_of(holder: Instance) -> Instance:
+    return next(outer for outer in holder.ancestry() if not is_port(outer))
 
 
 def _written(operand: Reference | Deviation) -> str:

@@ -19,13 +19,7 @@ from faultnet.importers.sysml.v2.logic import Scope
 from faultnet.importers.sysml.v2.project import Project
 from faultnet.importers.sysml.v2.size import check_part_count
 from faultnet.importers.sysml.v2.strays import refuse_strays
-from faultnet.importers.sysml.v2.structure import (
-    PARTS,
-    Port,
-    Structure,
-    is_own,
-    is_port,
-)
+from faultnet.importers.sysml.v2.structure import PARTS, Port, Structure, is_port
 from faultnet.importers.sysml.v2.syntax import CONNECTORS, Chain, Declaration
 from faultnet.importers.sysml.v2.tokens import Token
 from faultnet.model.diagnostics import InputError, did_you_mean, listing
@@ -167,14 +161,14 @@ class _Lowering:
             with self._project.logging_errors():
                 if inner.kind in CONNECTORS:
                     self._connect(inner)
-                elif inner.kind in ("part", "item") and not inner.doubt and is_own(inner):
+                elif inner.kind in ("part", "item") and not inner.doubt and inner.is_own:
                     self._structure.component(inner)
 
     def _enter(self, inner: Instance, holder: Instance) -> list[Instance]:
         """Take in something that has failure logic. Gives it back if it is a port."""
         if inner.kind == "metadata":
             return []
-        if not is_own(inner):
+        if not inner.is_own:
             self._check_reference(inner)
             return []
         if is_port(inner):

@@ -14,6 +14,7 @@ from faultnet.importers.sysml.v2.heads import read_chain
 from faultnet.importers.sysml.v2.instances import Instance
 from faultnet.importers.sysml.v2.names import Names
 from faultnet.importers.sysml.v2.parser import parse
+from faultnet.importers.sysml.v2.size import check_part_count
 from faultnet.importers.sysml.v2.syntax import Declaration
 from faultnet.importers.sysml.v2.tokens import Cursor
 from faultnet.importers.sysml.v2.values import Values, not_understood
@@ -109,11 +110,13 @@ class Project:
             is_unused = declaration.is_definition and declaration not in used
             if declaration in holders and (declaration.kind == "package" or is_unused):
                 stack.append(self.instances.standing(declaration))
+        for start in stack:
+            check_part_count(self.instances, start, holders)
         stack.reverse()
         found: dict[Instance, None] = {}
         while stack:
             instance = stack.pop()
-            if instance.feature.first("target") or instance.feature.first("value"):
+            if instance.is_bound:
                 continue
             if not wanted.isdisjoint(instance.feature.usages):
                 found[instance] = None

@@ -6,7 +6,6 @@ from typing import TypeAlias
 
 from faultnet.importers.architecture.instances import MAX_DEPTH, check_size
 from faultnet.importers.sysml.v2.instances import Feature, Instance, Instances
-from faultnet.importers.sysml.v2.structure import is_own, is_port
 from faultnet.importers.sysml.v2.syntax import Declaration
 from faultnet.model.traversal import postorder
 
@@ -47,4 +46,5 @@ def _is_alike_everywhere(feature: Feature) -> bool:
 
 
 def _is_component(instance: Instance) -> bool:
-    return is_own(instance) and not (instance.doubt or is_port(instance))
+    words = {word for usage in instance.feature.usages for word in usage.modifiers}
+    return instance.is_own and not instance.doubt and words.isdisjoint({"in", "out", "inout"})

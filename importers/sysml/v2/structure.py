@@ -56,7 +56,7 @@ class Structure:
             if self.root not in part.ancestry() or not part.path or not part.parent:
                 hint = "choose with --root a part that holds all that is connected"
                 raise InputError(f"{part} is outside the root {self.root}", position, hint)
-            if _is_unbound_reference(part):
+            if part.is_unbound_reference:
                 message = f"{part} is a reference that is not bound to a part"
                 raise InputError(message, position or part.position, "bind it with = or ::>")
             self.require_known(part)
@@ -186,19 +186,6 @@ class Structure:
                 self.component(owner, position).connections.append(Connection(start, finish))
                 carries = True
         return carries
-
-
-def is_own(instance: Instance) -> bool:
-    """Whether it is a thing of its own, rather than a name for one that is elsewhere."""
-    feature = instance.feature
-    return not (
-        feature.first("target") or feature.first("value") or _is_unbound_reference(instance)
-    )
-
-
-def _is_unbound_reference(part: Instance) -> bool:
-    feature = part.feature
-    return "ref" in part.usage.modifiers and not (feature.first("target") or feature.first("value"))
 
 
 def _pairs(
