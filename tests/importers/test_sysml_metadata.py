@@ -292,3 +292,14 @@ def test_a_damaged_file_never_gives_a_traceback():
         except FaultnetError:
             refused += 1
     assert 25 < refused < 100
+
+
+def test_two_redefinitions_of_one_value_are_refused():
+    text = (EXAMPLES / "redundant_pumps.sysml").read_text(encoding="utf-8")
+    text = text.replace("probability = 0.01; }", "probability = q; } attribute q default 0.01;")
+    once = text.replace("pump1 : Pump;", "pump1 : Pump { attribute a :>> q = 0.5; }")
+    expected = 1 - 0.999 * 0.9995 * (1 - 0.5 * 0.01)
+    assert top_probability(read_text(once, "pumps.sysml")) == close(expected)
+    twice = once.replace("q = 0.5;", "q = 0.5; attribute b :>> q = 0.2;")
+    with pytest.raises(InputError, match="two values"):
+        read_text(twice, "pumps.sysml")

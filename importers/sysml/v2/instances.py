@@ -25,6 +25,8 @@ class Feature:
     """The most specific first."""
     subsets: list[Feature] = field(default_factory=list)
     """The features beside it that name some of its members."""
+    rivals: list[Declaration] = field(default_factory=list)
+    """Usages that redefine the same as it does, under another name."""
 
     def first(self, attribute: str) -> Declaration | None:
         """The most specific usage in which `attribute` is written."""
@@ -152,7 +154,8 @@ class Instances:
                     block.append(feature)
                 feature.usages.append(usage)
                 for same in (usage, *self.names.redefined(usage)):
-                    layout.by_usage.setdefault(same, feature)
+                    if (holder := layout.by_usage.setdefault(same, feature)) is not feature:
+                        holder.rivals.append(usage)
                 for name in filter(None, (usage.effective_name, usage.short_name)):
                     layout.by_name.setdefault(name, feature)
             blocks.append(block)

@@ -90,7 +90,8 @@ class Values:
     def _definition(self, attribute: Instance) -> Declaration | None:
         """The usage whose value holds: the one that no other with a value redefines."""
         lineage = self.instances.names.lineage
-        given = [usage for usage in attribute.feature.usages if usage.value]
+        feature = attribute.feature
+        given = [usage for usage in (*feature.usages, *feature.rivals) if usage.value]
         for other in given[1:]:
             differs = [t.text for t in other.value] != [t.text for t in given[0].value]
             if differs and other not in lineage(given[0]):
