@@ -28,8 +28,9 @@ def weibull(scale: Floats, shape: Floats, shift: Floats, time: Floats) -> Value:
 
 
 def glm(demand: Floats, rate: Floats, repair: Floats, time: Floats) -> Value:
-    decay = np.exp(-(rate + repair) * time)
-    settled = time * _mean_decay((rate + repair) * time)
+    exponent = (rate + repair) * time
+    decay = np.exp(-exponent)
+    settled = np.where(np.isposinf(exponent), 1 / (rate + repair), time * _mean_decay(exponent))
     return Value(demand * decay + rate * settled, (1 - demand) * decay + repair * settled)
 
 

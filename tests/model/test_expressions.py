@@ -61,6 +61,15 @@ def test_survival_keeps_its_digits():
     assert TimeFunction.parse("1 - exp(-t^2)").survival(10) == close(math.exp(-100))
 
 
+@pytest.mark.parametrize("time", ["1e308", "1e308 + t"])
+def test_glm_keeps_its_limit_where_the_exponent_overflows(time):
+    assert law_of(parse(f"glm(0, 10, 30, {time})")).probability(1) == close(10 / (10 + 30))
+
+
+def test_glm_without_rates_stays_at_its_start():
+    assert law_of(parse("glm(0.1, 0, 0, 5)")).probability(1) == close(0.1)
+
+
 def test_glm_matches_its_closed_form():
     limit = 0.2 / 0.7
     expected = limit - (limit - 0.1) * np.exp(-0.7 * np.arange(5))
