@@ -76,6 +76,32 @@ def normalised(nodes: Mapping[str, Node]) -> dict[str, Node]:
     }
 
 
+def in_our_order(written: Mapping[str, Node], ours: Mapping[str, Node]) -> dict[str, Node]:
+    """States go by their names, so a file that lists ours in another order is put back in order."""
+    orders = {
+        name: [node.states.index(state) for state in ours[name].states]
+        for name, node in written.items()
+        if name in ours
+        and node.states != ours[name].states
+        and sorted(node.states) == sorted(ours[name].states)
+    }
+
+    def ordered(table: Floats, axes: Sequence[str]) -> Floats:
+        for axis, name in enumerate(axes):
+            if name in orders:
+                table = table.take(orders[name], axis)
+        return table
+
+    def reordered(name: str, node: Node) -> Node:
+        if step := node.step:
+            step = replace(step, table=ordered(step.table, (*step.parents, *step.previous, name)))
+        states = ours[name].states if name in orders else node.states
+        table = ordered(node.table, (*node.parents, name))
+        return replace(node, states=states, table=table, step=step)
+
+    return {name: reordered(name, node) if orders else node for name, node in written.items()}
+
+
 def same_structure(written: Mapping[str, Node], ours: Mapping[str, Node]) -> bool:
     """Whether the file has all our nodes, with their states and parents."""
 

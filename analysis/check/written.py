@@ -44,6 +44,7 @@ def solve_written(
 ) -> WrittenNet:
     """`network` is what the model translates to."""
     net_file = _read(file, network_text(file, data), network)
+    net_file = replace(net_file, nodes=tables.in_our_order(net_file.nodes, network.nodes))
     probes = net_probes(model, network, net_file.nodes)
     top, *others = (_top_node(file, net_file, name, probes, log) for name in model.tops)
     precision = tables.precision_of(net_file)

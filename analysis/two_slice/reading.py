@@ -86,9 +86,14 @@ def _fold_clones(
 
 def _unwritten_start(node: Node, later: Step, flat: Mapping[str, Node], network: Network) -> Step:
     if known := network.nodes.get(node.name):
-        family = (flat.get(name) for name in (*known.parents, node.name))
-        if known.table.shape == tuple(member and len(member.states) for member in family):
-            return Step(known.parents, (), known.table)
+        family = (*known.parents, node.name)
+        if known.table.shape == tuple(name in flat and len(flat[name].states) for name in family):
+            table = known.table
+            for axis, name in enumerate(family):
+                ours, theirs = network.nodes[name].states, flat[name].states
+                if sorted(ours) == sorted(theirs):
+                    table = table.take([ours.index(state) for state in theirs], axis)
+            return Step(known.parents, (), table)
     rows = (slice(None),) * len(later.parents) + (0,) * len(later.previous)
     return Step(later.parents, (), later.table[rows])
 

@@ -1,5 +1,8 @@
+import re
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import faultnet
@@ -20,6 +23,38 @@ def test_a_corrupted_table_ends_with_1(cli, to):
     bad = cli("check", "tree.dft", "--network", path, "--json")
     assert (bad.code, bad.json["verdict"]) == (1, "disagrees")
     assert (bad.json["probability"], bad.json["reference"]) == (0.625, 0.5625)
+
+
+@pytest.mark.parametrize("to", ["bif", "xmlbif", "xdsl", "net"])
+def test_intervals_whose_names_are_swapped_disagree(cli, to):
+    Path("tree.dft").write_text("toplevel T; T pand A B; A lambda=2; B lambda=1;")
+    path = Path(cli("translate", "tree.dft", "--to", to, "--intervals", 2, "--json").json["output"])
+    path.write_text(re.sub(r"\bt([12])\b", lambda m: f"t{3 - int(m[1])}", path.read_text()))
+    assert cli("check", "tree.dft", "--network", path).code == 1
+
+
+@pytest.mark.parametrize("to", ["xmlbif", "xdsl", "oobn"])
+@pytest.mark.parametrize("options", [{"intervals": 2}, {"step": 0.5}])
+def test_states_in_another_order_are_the_same_net_and_its_tables_are_compared(cli, to, options):
+    Path("tree.dft").write_text("toplevel T; T pand A B; A lambda=2; B lambda=1;")
+    network = faultnet.translate("tree.dft", **options)
+
+    def verdict(change):
+        def backwards(part):
+            return part and replace(part, table=change(np.flip(part.table)))
+
+        nodes = {
+            name: replace(backwards(node), states=node.states[::-1], step=backwards(node.step))
+            for name, node in network.nodes.items()
+        }
+        path = faultnet.save(replace(network, nodes=nodes), f"net.{to}")
+        result = faultnet.check("tree.dft", path)
+        return result.verdict, " ".join(map(str, result.mismatches))
+
+    assert verdict(lambda table: table) == ("agrees", "")
+    found, why = verdict(lambda table: (1 - 1e-6) * table + 1e-6 / table.shape[-1])
+    assert found == "disagrees"
+    assert "the model's translation has" in why
 
 
 def test_the_header_supplies_the_options_of_a_net(cli):
