@@ -107,6 +107,8 @@ def check(
     model = as_model(model)
     if isinstance(network, str | os.PathLike):
         return _check_existing(model, Path(network), options)
+    if not isinstance(network, Network | None):
+        raise TypeError(f"`network` takes a network or a path, not {type(network).__name__}")
     if network is None:
         network = _translated(model, options_of(options))
     elif tuple(network.nodes[name].label for name in network.tops) != model.tops:
@@ -149,6 +151,8 @@ def check_written(
 
 
 def as_model(model: FailureModel | PathLike) -> FailureModel:
+    if isinstance(model, Network):
+        raise TypeError("give the model, not its network; `check` takes both, the model first")
     return model if isinstance(model, FailureModel) else load(model)
 
 

@@ -37,7 +37,9 @@ def write_atomically(path: Path, pieces: Iterable[str], inputs: Iterable[SourceF
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", place) from error
+        is_missing = isinstance(error, FileNotFoundError) and not path.parent.exists()
+        hint = f"make the folder {path.parent} first" if is_missing else ""
+        raise InputError(f"cannot be written: {error.strerror}", place, hint) from error
 
 
 def _is_same_file(path: Path, source: SourceFile) -> bool:

@@ -4,11 +4,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from faultnet.importers.completion import complete
 from faultnet.importers.folders import files_below, real, require_within
-from faultnet.importers.formats import FORMATS, InputFormat, detect, format_named, is_side_file
+from faultnet.importers.formats import (
+    FORMATS,
+    WITHOUT_ROOTS,
+    InputFormat,
+    detect,
+    format_named,
+    is_side_file,
+)
 from faultnet.importers.request import Request
 from faultnet.importers.source import Source
 from faultnet.model.diagnostics import InputError, Position
@@ -60,6 +68,10 @@ def import_model(
         if is_side_file(sources[0]):
             raise InputError("this is a side file", sources[0].at(), "name its model too")
     model = entry.read(sources, request)
+    if request.root and entry in WITHOUT_ROOTS:
+        message = f"--root {request.root} does nothing: a model in {entry.name} is read whole"
+        model.log.warn(message, sources[0].at(), "choose an event or a hazard with --top")
+        request = replace(request, root=None)
     model.name = model.name or Path(sources[0].name).stem.strip("<>")
     given = (source.record for source in sources)
     model.sources = tuple(dict.fromkeys([*given, *model.sources]))

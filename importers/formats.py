@@ -127,6 +127,8 @@ FORMATS = Catalogue(
     [OPENPSA, STORM_JSON, GALILEO, YAML, HIPHOPS, AADL, SYSML, RAAML, GAPHOR],
 )
 format_named = FORMATS.named
+WITHOUT_ROOTS = (OPENPSA, STORM_JSON, GALILEO, YAML, HIPHOPS)
+"""The formats whose files are one whole model, in which --root can choose nothing."""
 
 _XML_ROOT = re.compile(
     r"\s*+(?:<\?.*?\?>\s*+|<!--.*?-->\s*+|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>\s*+)*+"

@@ -28,6 +28,7 @@ def detach_constraints(model: FailureModel) -> None:
             model.add(replace(seq, name=model.unused_name(f"{seq.name}_order"), helper=True))
             gate = Gate(seq.name, GateKind.AND, seq.inputs, label=seq.label, helper=seq.helper)
             model.put(replace(gate, path=seq.path, position=seq.position))
+    emptied = []
     for gate in model.all_of(Gate):
         inputs = tuple(
             name
@@ -41,3 +42,20 @@ def detach_constraints(model: FailureModel) -> None:
             model.log.error(message, gate.position, "they never occur, so give the gate an event")
         else:
             model.put(replace(gate, inputs=inputs))
+            if not inputs:
+                emptied.append(gate)
+    _warn_of_emptied(model, emptied)
+
+
+def _warn_of_emptied(model: FailureModel, emptied: list[Gate]) -> None:
+    """An OR that only gathers dependencies is a habit in Galileo, and harmless under another OR."""
+    decisive = {*model.tops} | {
+        name for gate in model.all_of(Gate) if gate.kind is not GateKind.OR for name in gate.inputs
+    }
+    for gate in emptied:
+        if gate.name in decisive:
+            model.log.warn(
+                f"'{gate.name}' never occurs: it has only dependencies or restrictions as inputs",
+                gate.position,
+                "list the events on which they act",
+            )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from faultnet.cli.console import VERDICT_OUTCOMES, Console, Outcome, plus_minus
+from faultnet.model.diagnostics import counted
 from faultnet.model.network import Network
 from faultnet.model.results import CheckResult
 
@@ -29,14 +30,13 @@ def describe_network(console: Console, network: Network, tops: list[str], title:
     )
     kind = "two-slice net" if network.kind == "2tbn" else f"{network.kind} net"
     if network.steps is not None:
-        kind += f" of {network.steps:,} steps of {network.step:g}"
+        kind += f" of {counted(network.steps, 'step')} of {network.step:g}"
     elif network.intervals is not None and (network.discretised or "--timed" in network.settings):
-        kind += f" of {network.intervals:,} intervals"
+        kind += f" of {counted(network.intervals, 'interval')}"
     elif network.intervals is not None:
         kind = "net with no discretisation error"
-    console.say(
-        f"{title}: {kind}, {len(network.nodes):,} nodes, {network.table_entries:,} table entries"
-    )
+    size = f"{counted(len(network.nodes), 'node')}, {network.table_entries:,} table entries"
+    console.say(f"{title}: {kind}, {size}")
     noun = "nodes" if network.other_tops else "node"
     console.say(f"Top {noun} {', '.join(tops)}: {network.measure} at time {network.time:g}")
 
@@ -58,7 +58,7 @@ def describe_check(console: Console, result: CheckResult) -> Outcome:
         console.say(f"  {mismatch}")
     if (hidden := len(result.mismatches) - _MISMATCHES_SHOWN) > 0:
         console.say(f"  and {hidden:,} more")
-    console.say(f"Check: {result.verdict} ({result.compared:,} nodes compared)")
+    console.say(f"Check: {result.verdict} ({counted(result.compared, 'node')} compared)")
     return VERDICT_OUTCOMES[result.verdict]
 
 

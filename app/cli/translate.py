@@ -14,9 +14,9 @@ from faultnet.cli import flags as shared
 from faultnet.cli.console import Console, Outcome, worst
 from faultnet.cli.max_probability import hold_to_limit, top_estimates
 from faultnet.cli.summaries import describe_check, describe_network
-from faultnet.exporters.formats import OutputFormat, format_for, format_named
+from faultnet.exporters.formats import FORMATS, OutputFormat, format_for, format_named
 from faultnet.files import write_text
-from faultnet.model.diagnostics import InputError, listing
+from faultnet.model.diagnostics import Diagnostic, InputError, Position, counted, listing
 from faultnet.model.graph import FailureModel
 from faultnet.model.network import Network
 from faultnet.model.options import mission_time
@@ -61,6 +61,7 @@ def translate_command(to: str | None, output: str | None, check: bool, **flags: 
     model = shared.load(flags, needs_data=entry.writes_network or limit is not None)
     path = shared.output_path(output, flags["files"][0], entry.extension)
     console.facts["output"] = str(path or "-")
+    console.warn(_misleading_name(path, entry))
     outcome = Outcome.DONE
     if entry.writes_network:
         network = api.translate(model, **options)
@@ -96,6 +97,15 @@ def _format(to: str | None, output: str | None) -> OutputFormat:
     return format_for(Path(str(output)))
 
 
+def _misleading_name(path: Path | None, entry: OutputFormat) -> list[Diagnostic]:
+    """Other tools go by the extension. Any XML may be called .xml."""
+    others = {other.extension for other in FORMATS.own.values()} - {entry.extension, ".xml"}
+    if path is None or path.suffix.lower() not in others:
+        return []
+    message = f"this is written as {entry.name}, but {path.suffix} stands for another format"
+    return [Diagnostic("notice", message, Position(str(path)), f"end it with {entry.extension}")]
+
+
 def _write(subject: Network | FailureModel, path: Path | None, entry: OutputFormat) -> None:
     if path:
         api.save(subject, path, entry.name)
@@ -118,6 +128,6 @@ def _write_tree(
     console.warn(model.log)
     _write(model, path, entry)
     tops = f"{'tops' if model.other_tops else 'top'} {listing(model.tops)}"
-    console.say(f"Wrote {path or 'the tree'}: {len(model.elements):,} elements, {tops}")
+    console.say(f"Wrote {path or 'the tree'}: {counted(len(model.elements), 'element')}, {tops}")
     console.facts.update(top=model.top, time=model.mission_time, nodes=len(model.elements))
     console.facts.update(table_entries=0, tops=[{"top": t, "top_event": t} for t in model.tops])

@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from faultnet.exporters.report.contents import Report
-from faultnet.exporters.report.numbers import counted, given
-from faultnet.model.diagnostics import listing
+from faultnet.exporters.report.numbers import given
+from faultnet.model.diagnostics import counted, listing
 from faultnet.model.elements import (
     NEGATING_KINDS,
     PRIORITY_KINDS,

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from itertools import islice, product
 
 from faultnet.exporters.facts import law_in_words
-from faultnet.exporters.report.numbers import counted, given
+from faultnet.exporters.report.numbers import given
 from faultnet.exporters.report.symbols import symbol_of
+from faultnet.model.diagnostics import counted
 from faultnet.model.elements import Component, Element, Gate, TableGate, Transition, states_of
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Law

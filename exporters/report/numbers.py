@@ -80,10 +80,6 @@ def share(value: float, whole: float = 1.0) -> str:
     return "0" if math.isnan(part) else f"{100 * min(max(part, 0), 1):.1f}"
 
 
-def counted(count: int, noun: str, plural: str = "") -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def _short_exponent(text: str) -> str:
     mantissa, _, exponent = text.partition("e")
     return f"{mantissa}e{int(exponent)}" if exponent else text

@@ -15,6 +15,7 @@ from faultnet.exporters.labels import one_line
 from faultnet.exporters.report import chart, lettering, numbers
 from faultnet.exporters.report.definitions import details_of
 from faultnet.exporters.report.network import NODE_HEIGHT, network_figure
+from faultnet.model.diagnostics import counted
 from faultnet.model.elements import is_event
 from faultnet.model.graph import SourceFile, base_name
 
@@ -57,7 +58,7 @@ def _environment() -> jinja2.Environment:
         base_name=base_name,
         without_folders=_without_folders,
         bounded=numbers.bounded,
-        counted=numbers.counted,
+        counted=counted,
         estimated=numbers.estimated,
         figure=numbers.figure,
         given=numbers.given,

@@ -55,3 +55,12 @@ def test_a_check_says_that_a_net_was_written_with_other_values(tmp_path):
 
 def test_a_check_of_one_top_lists_it():
     assert [one.top_event for one in faultnet.check(COOLING, time=1).tops] == ["NoCooling"]
+
+
+def test_a_network_and_a_model_in_each_others_place_are_told_apart():
+    model = faultnet.load(COOLING)
+    for function in (faultnet.check, faultnet.analyze, faultnet.translate):
+        with pytest.raises(TypeError, match="not its network"):
+            function(faultnet.translate(model))
+    with pytest.raises(TypeError, match="not FailureModel"):
+        faultnet.check(model, model)

@@ -142,3 +142,39 @@ def test_formats_lists_both_directions(cli):
     listed = cli("formats", "--json").json
     assert {"openpsa", "galileo"} <= {entry["name"] for entry in listed["input"]}
     assert set(FORMATS) <= {entry["name"] for entry in listed["output"]}
+
+
+def test_a_root_that_can_choose_nothing_gets_a_warning_and_is_not_recorded(cli):
+    run = cli("translate", EXAMPLES / "fuel_system.yaml", "--to", "bif", "--root", "P1", "-o", "-")
+    assert "warning: --root P1 does nothing" in run.err
+    assert (run.code, "--root" in run.out) == (0, False)
+
+
+@pytest.mark.parametrize(
+    ("to", "name", "misleads"),
+    [("bif", "a.NET", True), ("xmlbif", "a.xml", False), ("bif-javabayes", "a.bif", False)],
+)
+def test_the_extension_of_another_format_gets_a_notice(cli, to, name, misleads):
+    run = cli("translate", EXAMPLES / "bridge.yaml", "--to", to, "-o", name)
+    assert (run.code, "stands for another format" in run.err) == (0, misleads)
+
+
+def test_a_missing_folder_is_named(cli):
+    run = cli("translate", EXAMPLES / "bridge.yaml", "-o", "nets/a.bif")
+    assert (run.code, "make the folder nets first" in run.err) == (2, True)
+
+
+def test_one_of_a_thing_is_in_the_singular(cli):
+    Path("a.dft").write_text("toplevel A; A lambda=0.01;")
+    run = cli("translate", "a.dft", "--to", "bif", "--time", 1, "--step", 1, "--check")
+    assert "of 1 step of 1, 1 node," in run.out
+    assert "(1 node compared)" in run.out
+
+
+@pytest.mark.parametrize(
+    ("top", "warns"), [("T or F;", True), ("T and A G;", True), ("T or A G;", False)]
+)
+def test_an_or_of_dependencies_alone_gets_a_warning_where_it_decides(cli, top, warns):
+    Path("a.dft").write_text(f"toplevel T; {top} G or F; F fdep A B; A prob=0.5; B prob=0.5;")
+    run = cli("translate", "a.dft", "--to", "bif")
+    assert (run.code, "never occurs: it has only dependencies" in run.err) == (0, warns)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from faultnet.model.diagnostics import Diagnostic, LimitError, Log
+from faultnet.model.diagnostics import Diagnostic, LimitError, Log, counted
 from faultnet.model.elements import (
     BasicEvent,
     Component,
@@ -52,7 +52,7 @@ def slice_mission(time: float, step: float | None, log: Log) -> Slicing:
     if abs(steps - count) > _ROUNDING * count:
         log.warn(
             f"--step {step:g} does not divide the mission time {time:g}, so the net takes "
-            f"{steps} step(s) of {time / steps:g}"
+            f"{counted(steps, 'step')} of {time / steps:g}"
         )
     return Slicing(time, time / steps, steps)
 
