@@ -19,15 +19,17 @@ Observed = Item | Iterable[Item] | Mapping[str, State | bool]
 
 _FORM = "write NAME=STATE, NAME=STATE@TIME or NAME=STATE@FROM..UNTIL, or name a CSV file"
 _NEXT_OBSERVATION = re.compile(r",(?=[^,=]+=)")
-_SOFT = re.compile(r"\s*([^:,;]+?)\s*:\s*([-+.\deE]+|inf|nan)\s*(?:[,;]|\Z)")
+_SOFT = re.compile(r"\s*([^:,;]+?)\s*:\s*(\d+,\d[-+\deE]*|[-+.\deE]+|inf|nan)\s*(?:[,;]|\Z)")
 _HEADINGS = {
     "name": ("name", "event", "element", "node", "variable", "component"),
-    "state": ("state", "value", "status", "observation"),
-    "time": ("time", "t", "at", "from", "start", "hour", "hours"),
+    "state": ("state", "value", "status", "observation", "observed", "evidence"),
+    "time": ("time", "t", "at", "from", "start", "hour", "hours", "timeh", "timestamp"),
     "until": ("until", "to", "end"),
     "note": ("note", "notes", "comment", "comments", "remark", "remarks", "description"),
 }
 _ROLES = {heading: role for role, headings in _HEADINGS.items() for heading in headings}
+_UNIT = re.compile(r"[(\[](.*)[)\]]\Z")
+_HOURS = ("h", "hr", "hrs", "hour", "hours")
 _EXPECTED = "the columns name, state and time, or a column time and one for each element"
 
 
@@ -81,14 +83,14 @@ def _state(text: str) -> State:
     if not pairs or _SOFT.sub("", text) or len(dict(pairs)) < len(pairs):
         return text
     try:
-        return {state: float(likelihood) for state, likelihood in pairs}
+        return {state: float(likelihood.replace(",", ".")) for state, likelihood in pairs}
     except ValueError:
         return text
 
 
 def _role(heading: str) -> str | None:
     """A unit in brackets, as in `Time (h)`, is no part of the heading."""
-    return _ROLES.get(column_key(re.sub(r"[(\[].*[)\]]\Z", "", heading)))
+    return _ROLES.get(column_key(_UNIT.sub("", heading)))
 
 
 def _is_long(headings: Iterable[str]) -> bool:
@@ -102,6 +104,11 @@ def _is_header(texts: list[str]) -> bool:
 
 def _read_file(source: Source, log: Log) -> list[Observation]:
     table = read_table(source, log, _is_header, _EXPECTED)
+    for heading in table.header:
+        unit = _UNIT.search(heading.text)
+        if unit and _role(heading.text) in ("time", "until") and column_key(unit[1]) not in _HOURS:
+            message = f"the times under '{heading.text}' are not converted to the model's unit"
+            log.notice(message, heading.position)
     rows = _long_rows if _is_long(cell.text for cell in table.header) else _wide_rows
     observations = list(rows(table))
     if not observations and not log.errors:

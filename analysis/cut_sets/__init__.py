@@ -114,7 +114,8 @@ def _tell_limits(log: Log, found: CutSets, max_order: int | None) -> None:
         asked = found.order_limit == max_order
         why = "--max-order" if asked else "the limit on work"
         tell = log.notice if asked else log.warn
-        tell(f"{kind} of more than {found.order_limit} events are left out, by {why}")
+        events = "event" if found.order_limit == 1 else "events"
+        tell(f"{kind} of more than {found.order_limit} {events} are left out, by {why}")
     if found.count_limit is not None:
         log.notice(
             f"only the {found.count_limit:,} most probable of {found.count:,} {kind} are listed",

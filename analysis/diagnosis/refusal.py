@@ -64,8 +64,9 @@ def refusal_of(solver: Solver, default: Solver, case: Case) -> FaultnetError:
         str(finding.observation) for finding in observed[max(place - _QUOTED, 0) : place]
     )
     given = f"{'..., ' if place > _QUOTED else ''}{before}" or "what is held"
+    is_one_time = len({finding.time for finding in observed[: place + 1]}) == 1
     return InputError(
         f"the observation {culprit} is impossible after {given}",
         culprit.position,
-        "" if case.model.has_state else "nothing in this model is repaired",
+        "" if case.model.has_state or is_one_time else "nothing in this model is repaired",
     )

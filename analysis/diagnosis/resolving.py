@@ -38,7 +38,10 @@ class Resolver:
         name = given if given in model else model.aliases.get(given, given)
         if name not in model:
             hint = did_you_mean(given, (n for n, e in model.elements.items() if not e.helper))
-            self._log.error(f"{where}: the model has no '{given}'", position, hint)
+            problem = f"the model has no '{given}'"
+            if given in model.candidates:
+                problem, hint = f"'{given}' is not among the chosen tops", "add it with --top"
+            self._log.error(f"{where}: {problem}", position, hint)
         elif not states_of(model[name]):
             hint = "name an event, a gate or a component"
             self._log.error(f"{where}: '{given}' has no state of its own", position, hint)
@@ -94,6 +97,8 @@ class Resolver:
         for own in ([s == word for s in states], [s.casefold() == folded for s in states]):
             if sum(own) == 1:
                 return np.array(own)
+        # A column of 0 and 1 with gaps is saved by pandas as 0.0 and 1.0.
+        folded = {"0.0": "0", "1.0": "1"}.get(folded, folded)
         failed = states[1:] if is_event(element) else self._failed_states.get(name)
         is_plain = is_event(element) or folded in ("working", "failed")
         if failed and is_plain and folded in WORKING | FAILED:

@@ -17,12 +17,13 @@ from faultnet.cli.analyze_times import parse_times
 from faultnet.cli.console import VERDICT_OUTCOMES, Console, Outcome, plus_minus, worst
 from faultnet.cli.max_probability import hold_to_limit, standing_of
 from faultnet.files import write_atomically, write_text
-from faultnet.model.diagnostics import Diagnostic
+from faultnet.model.diagnostics import Diagnostic, InputError
 from faultnet.model.estimate import Estimate
 
 if TYPE_CHECKING:
     from faultnet.exporters.report import Report
 
+_OTHER_DOCUMENTS = (".pdf", ".doc", ".docx", ".odt", ".rtf", ".xlsx", ".png", ".svg", ".json")
 _ANYTHING = Estimate(0.5, "not computed", 0.5)
 """Stands for a missing answer: with its error it covers every probability."""
 
@@ -59,6 +60,10 @@ def report_command(output: str | None, **flags: Any) -> Outcome:
     from faultnet.exporters.report import write
 
     console = Console(flags["as_json"], output_is_taken=output == "-", strict=flags["strict"])
+    path = shared.output_path(output, flags["files"][0], ".html")
+    if path and path.suffix.lower() in _OTHER_DOCUMENTS:
+        hint = "name it .html; a browser prints that to PDF"
+        raise InputError(f"a report is HTML, and cannot be written as {path.suffix}", hint=hint)
     report = _gathered(flags)
     console.warn(report.warnings)
     console.warn(
@@ -68,7 +73,6 @@ def report_command(output: str | None, **flags: Any) -> Outcome:
     answer = report.answer or _ANYTHING
     if (limit := flags["max_probability"]) is not None:
         report = replace(report, limit=(limit, standing_of([answer], limit)))
-    path = shared.output_path(output, flags["files"][0], ".html")
     if path:
         write_atomically(path, write(report), report.sources)
     else:

@@ -104,6 +104,12 @@ def _wanted(sequences: list[_Sequence], model: FailureModel, request: Request) -
             message = f"'{given}' stands for {len(meant)} sequences: {names}"
             raise InputError(message, meant[0].node.position, "choose one with --top")
         elif given not in model and given not in model.aliases and sequences:
+            if led_to := [s for s in sequences if s.start.name == given]:
+                raise InputError(
+                    f"'{given}' leads to the sequences {listing((s.name for s in led_to), None)}",
+                    led_to[0].start.node.position,
+                    "choose one with --top, or all with --all-tops",
+                )
             hint = did_you_mean(given, [*model.aliases, *model.elements])
             raise InputError(
                 f"the top event '{given}' is not defined, or is a sequence in which no path ends",

@@ -114,6 +114,17 @@ def test_refusals(keywords, message):
         diagnose(TWO_WAYS, **keywords)
 
 
+def test_zero_and_one_may_have_a_decimal_point():
+    found = diagnose(TWO_WAYS, observe=["A=0.0", "B=1.0"])
+    assert found.belief.probability == pytest.approx(0.3)
+
+
+def test_repair_is_no_hint_for_a_contradiction_at_one_time():
+    with pytest.raises(faultnet.InputError, match="impossible after") as refusal:
+        diagnose(TWO_WAYS, observe=["A=failed", "Top=ok"])
+    assert not refusal.value.diagnostics[0].hint
+
+
 def test_a_misspelt_keyword_is_not_ignored():
     with pytest.raises(TypeError, match="'evidence'"):
         diagnose(TWO_WAYS, evidence="A=ok")

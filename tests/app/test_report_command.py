@@ -227,3 +227,10 @@ def test_models_and_results_display_themselves(pair):
         assert not cell.xpath("//script | //*[@id] | //*[@href]")
         styles = re.sub(r"/\*.*?\*/", "", cell.findtext("style"))
         assert all(rule.strip().startswith(".faultnet") for rule in styles.split("}")[:-1])
+
+
+def test_html_is_not_written_under_the_name_of_a_pdf(cli, pair):
+    run = cli("report", pair, "-o", "case.PDF")
+    assert run.code == 2
+    assert "a report is HTML" in run.err
+    assert not (pair.parent / "case.PDF").exists()

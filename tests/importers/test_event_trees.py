@@ -240,6 +240,17 @@ def test_a_fault_tree_can_be_the_top_beside_an_event_tree_that_is_refused():
     assert chances(read(tree(tag("set-gate", A), end()), top="Top")) == pytest.approx({"Top": 0.1})
 
 
+def test_an_initiating_event_as_the_top_lists_its_sequences():
+    with pytest.raises(InputError, match=r"'Leak' leads to the sequences .*'Release'"):
+        faultnet.load(EXAMPLES / "tank_leak.xml", top="Leak")
+
+
+def test_evidence_on_another_sequence_asks_for_it_as_a_top():
+    model = read(start(), tree(fork("F", TOP + end(), end("T"))), top="S")
+    with pytest.raises(InputError, match="'T' is not among the chosen tops"):
+        faultnet.analyze(model, observe="T=failed")
+
+
 def test_rules_that_double_up_meet_a_limit(monkeypatch):
     monkeypatch.setattr(paths, "MAX_STEPS", 1000)
     rules = [define("rule", f"r{n}", ref(f"r{n + 1}", "rule") * 2) for n in range(40)]

@@ -31,6 +31,8 @@ def table(tmp_path):
         ("Pump, main=ok", [Observation("Pump, main", "ok")]),
         ("A=ok@1,B=failed", [Observation("A", "ok", 1), Observation("B", "failed")]),
         ("A=ok:0.2, failed:1e-1@3", [Observation("A", {"ok": 0.2, "failed": 0.1}, 3)]),
+        ("A=ok:0,2;failed:0,9", [Observation("A", {"ok": 0.2, "failed": 0.9})]),
+        ("A=0:1,1:3", [Observation("A", {"0": 1, "1": 3})]),
         ("Cle\u0301=ok", [Observation("Cl\u00e9", "ok")]),
         ("A=ok:1,ok:2", [Observation("A", "ok:1,ok:2")]),
     ],
@@ -67,6 +69,7 @@ def test_a_table_without_times_is_about_the_mission_time(table):
     ("text", "message"),
     [
         ("A,ok,1\n", "seen.csv:1: the table has no header"),
+        ("\n", "seen.csv:1: the table is empty"),
         ("name,state\n", "holds no observation"),
         ("name,state,weight\nA,ok,2\n", "seen.csv:1: the column 'weight' is not known"),
         ("name,state,time,at\nA,ok,1,2\n", "two columns give the time"),
@@ -79,3 +82,11 @@ def test_a_table_without_times_is_about_the_mission_time(table):
 def test_bad_tables(table, text, message):
     with pytest.raises(InputError, match=message):
         read(table(text))
+
+
+@pytest.mark.parametrize(("unit", "notices"), [("h", 0), ("Hours", 0), ("days", 1)])
+def test_a_unit_converts_nothing(table, unit, notices):
+    log = Log()
+    found = read_observations(table(f"name,observed,time ({unit})\nA,ok,2\n"), log)
+    assert found == (Observation("A", "ok", 2),)
+    assert sum("not converted" in each.message for each in log) == notices
