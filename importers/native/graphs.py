@@ -62,12 +62,17 @@ class GraphReader:
                 self._declare_nodes(declared, entries)
             elif section == "arcs":
                 self._declare_arcs(declared, entries)
+        arcs = {arc.head.name for arc, _ in declared.arcs}
         for arc, _ in declared.arcs:
             for end in arc.ends:
-                if end not in declared.heads:
-                    head = Element(end, position=arc.head.position)
+                if end in declared.heads:
+                    continue
+                declared.heads[end] = head = Element(end, position=arc.head.position)
+                if end in arcs:
+                    message = f"'{end}' is the name of both an arc and a node"
+                    self._model.log.error(message, head.position, "rename the arc")
+                else:
                     self._scope.names[self._model.add(head)] = None
-                    declared.heads[end] = head
         self._graphs.append(declared)
 
     def _declare_nodes(self, declared: _Declared, entries: Node) -> None:
@@ -132,7 +137,8 @@ class GraphReader:
         if not names:
             declared.graph[key].error(f"the reliability graph needs a {key}")
         for name in names:
-            if name not in declared.heads:
+            # Where 'arcs' is a list, that is the error, and no node is known.
+            if name not in declared.heads and not declared.graph["arcs"].is_list:
                 message = f"the {key} '{name}' is not a node of the graph"
                 declared.graph[key].error(message, did_you_mean(name, declared.heads))
         return tuple(dict.fromkeys(names))

@@ -18,6 +18,26 @@ from faultnet.model.diagnostics import Log, Position, did_you_mean
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:_\d+)*(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NULLS = ("", "~", "null", "Null", "NULL")
+_FALSE_FRIENDS = (
+    (
+        r"^(?:reliab|availab)|success|surviv",
+        "probability",
+        "'probability' is that of failure: give it 1 minus this value",
+    ),
+    (r"repair.*(?:time|duration|hours)|time.*repair", "mttr", "a mean time to repair is 'mttr'"),
+    (r"repair.*prob|prob.*repair", "mttr", "repair is given as a 'repair_rate' or an 'mttr'"),
+    (
+        r"(?:dorm|standby).*(?:rate|lambda)",
+        "dormancy",
+        "'dormancy' is a factor: give it this rate divided by the rate in use",
+    ),
+    (
+        r"(?:^|_)fits?(?:_|$)|_per_",
+        "rate",
+        "'rate' is in failures per unit of the mission time: convert this value",
+    ),
+)
+"""Keys that look like one of ours but hold another number, so renaming them would be wrong."""
 
 Entries: TypeAlias = "dict[str, tuple[Node, Node]]"
 """A mapping's keys and values, by the key's text."""
@@ -190,6 +210,9 @@ class Node:
 def _key_hint(name: str, value: Node, known: Collection[str]) -> str:
     if ":" in name or "=" in name:
         return "write 'key: value', with a space after the colon"
+    for pattern, ours, hint in _FALSE_FRIENDS:
+        if ours in known and re.search(pattern, keyword(name)):
+            return hint
     if near := did_you_mean(name, known):
         return near
     if value.value == "":

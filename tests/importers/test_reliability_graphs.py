@@ -247,6 +247,8 @@ IN, OUT = "a: {from: S, to: Pump, rate: 1}", "b: {from: Pump, to: T, rate: 1}"
         ([IN, OUT, "c: {from: S, to: T}"], "", 8, "no probability is given for 'c'"),
         ([IN, OUT, "c: {from: S, rate: 1}"], "", 8, "needs 'to'"),
         ([IN, OUT, "c: {from: S, to: T, perfect: true, rate: 1}"], "", 8, "it is perfect"),
+        ([IN, "Pump: {from: Pump, to: T, rate: 1}"], "", 6, "both an arc and a node"),
+        (["- {from: S, to: T, rate: 1}"], "", 6, "must be a mapping"),
         ([IN], "", 3, "the target 'T' is not a node"),
         ([IN, OUT], "T: {type: vote, k: 2}", 4, "needs 2 of its 1 inputs"),
         ([IN, OUT], "T: {type: pand, inputs: [a]}", 4, "they are 'b'"),
