@@ -75,7 +75,7 @@ def analyze(
         raise InputError(f"analyze takes one top event, but has {listing(whole.tops)}", hint=hint)
     model = bearing_on(whole, [whole.top])
     require_data(model)
-    time = mission_time(model, times[-1] if time is None and times else time, model.log)
+    time = time_asked(model, time, times)
     progress = progress or no_progress
 
     solver = TopSolver(model, time, progress)
@@ -110,6 +110,18 @@ def analyze(
 
         analysis = replace(analysis, cut_sets=cut_sets_of(solver, max_order, max_cut_sets, spell))
     return replace(analysis, warnings=tuple(model.log))
+
+
+def time_asked(model: FailureModel, time: float | None, times: list[float]) -> float:
+    """Limits and untimed evidence follow the mission time, so `times` must not move it unsaid."""
+    if time is None and times:
+        time = times[-1]
+        if model.mission_time not in (None, time):
+            model.log.notice(
+                f"the mission time is {time:g}, the last of --at, and not the model's "
+                f"{model.mission_time:g}; set it with --time"
+            )
+    return mission_time(model, time, model.log)
 
 
 def wants_diagnosis(asked: DiagnosisOptions) -> bool:

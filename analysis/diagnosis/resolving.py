@@ -104,7 +104,7 @@ class Resolver:
         if failed and is_plain and folded in WORKING | FAILED:
             return np.array([(state in failed) == (folded in FAILED) for state in states])
         hint = f"its states are {listing(states, None)}"
-        if word.replace(".", "", 1).isdigit():
+        if any(map(str.isdigit, word)) and not word.strip("0123456789.,:;[] %"):
             hint += f"; soft evidence reads {observation.name}={':0.5,'.join(states)}:0.5"
         self._error(observation, f"'{observation.name}' has no state '{word}'", hint)
         return None

@@ -64,6 +64,7 @@ _DISCRETISATION_FLAGS = (
         "--ties", type=click.Choice(("split", "whole"), case_sensitive=False), help="In that net."
     ),
     click.option("--exact", is_flag=True, help="Stay in continuous time, whatever the net."),
+    click.option("--timed", is_flag=True, help="As for translate. It changes no answer."),
 )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -177,10 +178,23 @@ def load(flags: Flags, *, needs_data: bool = True) -> FailureModel:
         return api.load(flags["files"], values=values, needs_data=needs_data, **keywords)
     except InputError as error:
         first, *others = error.diagnostics
-        if others or not first.position or not _is_named_as_net(first.position.file):
+        if others or not first.position or not (hint := _mistaken(first.position.file, flags)):
             raise
-        hint = "FILE is the model; name a net to write with -o, and one to check with --network"
         raise InputError(first.message, first.position, hint) from error
+
+
+def _mistaken(file: str, flags: Flags) -> str:
+    """The hint for a FILE that was meant as something else."""
+    if _is_named_as_net(file):
+        return "FILE is the model; name a net to write with -o, and one to check with --network"
+    if file == "-" or file not in flags["files"][1:] or os.access(file, os.F_OK):
+        return ""
+    suffix = Path(file).suffix.lower()
+    if suffix == ".csv":
+        return f"--csv prints its tables; save them with > {file}" if flags.get("as_csv") else ""
+    if any(suffix in entry.extensions for entry in INPUT_FORMATS.own.values()):
+        return ""
+    return "this was taken for a FILE; if it is one more value of a flag, repeat the flag before it"
 
 
 def _is_named_as_net(file: str) -> bool:

@@ -11,7 +11,7 @@ from faultnet.analysis.answer import TopSolver
 from faultnet.analysis.cut_sets import cut_sets_of
 from faultnet.analysis.importance import importance_of
 from faultnet.analysis.references import BDD, solve_reference
-from faultnet.analyzer import DiagnosisOptions, analyze, check_options, wants_diagnosis
+from faultnet.analyzer import DiagnosisOptions, analyze, check_options, time_asked, wants_diagnosis
 from faultnet.exporters.report import Missing, Report
 from faultnet.importers.pandora import spell
 from faultnet.model.answers import CurvePoint, Progress
@@ -23,7 +23,6 @@ from faultnet.model.graph import FailureModel
 from faultnet.model.influence import bearing_on
 from faultnet.model.laws import Fixed
 from faultnet.model.network import Network
-from faultnet.model.options import mission_time
 from faultnet.model.results import CheckResult
 from faultnet.reporter.record import evidence_files, flags_of
 
@@ -51,7 +50,7 @@ def gather(
     check_options(given_time, at, "auto", max_order, max_cut_sets)
     model = bearing_on(whole, [whole.top])
     log = model.log
-    time = mission_time(model, at[-1] if given_time is None and at else given_time, log)
+    time = time_asked(model, given_time, at)
     shaping = cast("api.NetOptions", _only(options, api.NetOptions) | {"time": time})
     asked = cast("DiagnosisOptions", _only(options, DiagnosisOptions))
 

@@ -96,6 +96,7 @@ def test_evidence_that_is_too_rare_for_a_float_is_not_called_impossible():
         ({"observe": "Bth=ok"}, "did you mean 'Both'"),
         ({"observe": "A=half"}, "'A' has no state 'half'"),
         ({"observe": "A=0.8"}, "soft evidence reads A=ok:0.5,failed:0.5"),
+        ({"observe": "A=0.2,0.8"}, "soft evidence reads A=ok:0.5,failed:0.5"),
         ({"observe": "A=ok@-1"}, "0 or more"),
         ({"observe": "A=ok@2..1"}, "ends before it starts"),
         ({"observe": "A=failed:0.9"}, "one likelihood for each"),

@@ -198,3 +198,30 @@ def test_bad_usage(cli, model, flags, message):
     run = cli("analyze", model, *flags)
     assert run.code == 2
     assert message in run.err
+
+
+@pytest.mark.parametrize("command", ["analyze", "report"])
+def test_a_curve_does_not_move_the_mission_time_unsaid(cli, model, command):
+    moved = cli(command, model, "--at", "0.5,1", "--json")
+    assert moved.json["probability"] == pytest.approx(top_at(1))
+    assert "the mission time is 1, the last of --at, and not the model's 2" in moved.err
+    assert "last of --at" not in cli(command, model, "--at", "1,2").err
+
+
+@pytest.mark.parametrize(
+    ("flags", "hint"),
+    [
+        (["--at", 1, 1.5, 2], "repeat the flag"),
+        (["--observe", "B=ok", "C=failed"], "repeat the flag"),
+        (["--csv", "out.csv"], "save them with > out.csv"),
+    ],
+)
+def test_a_value_too_many_is_not_just_a_missing_file(cli, model, flags, hint):
+    run = cli("analyze", model, *flags)
+    assert run.code == 2
+    assert hint in run.err
+
+
+def test_timed_changes_no_answer(cli, model):
+    run = cli("analyze", model, "--timed", "--intervals", 3, "--json")
+    assert run.json["probability"] == pytest.approx(top_at(2))
