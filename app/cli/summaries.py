@@ -53,7 +53,9 @@ def describe_check(console: Console, result: CheckResult) -> Outcome:
         console.say(_line("reference", one.reference, one.reference_error, one.reference_method))
         if (error := one.discretisation_error) is not None:
             share = f" ({abs(error) / one.reference:.3%})" if one.reference else ""
-            console.say(f"  discretisation error {error:.2e}{share}")
+            # Under sampling, most of the difference can be chance.
+            margin = plus_minus(one.probability_error + one.reference_error)
+            console.say(f"  discretisation error {error:.2e}{margin}{share}")
     for mismatch in result.mismatches[:_MISMATCHES_SHOWN]:
         console.say(f"  {mismatch}")
     if (hidden := len(result.mismatches) - _MISMATCHES_SHOWN) > 0:
