@@ -67,15 +67,19 @@ def potential(name: str, parents: Sequence[str], table: Floats, rows: RowWriter)
         [[row]] = rows.batches(table)
         yield f"potential ({name})\n{{\n  data = ({row});\n}}\n"
         return
-    yield f"potential ({name} | {' '.join(parents)})\n{{\n  data = {'(' * table.ndim}"
+    text = f"potential ({name} | {' '.join(parents)})\n{{\n  data = {'(' * table.ndim}"
     start = 0
     for batch in rows.batches(table):
+        # Nearly every table is one batch, and goes out as one piece.
+        if start:
+            yield text
+            text = ""
         pieces = batch * 2
         pieces[::2] = batch
         pieces[1::2] = _brackets(table.shape[:-1], start, len(batch))
-        yield "".join(pieces)
+        text += "".join(pieces)
         start += len(batch)
-    yield ";\n}\n"
+    yield text + ";\n}\n"
 
 
 @lru_cache(maxsize=32)
