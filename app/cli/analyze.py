@@ -16,9 +16,9 @@ from faultnet.cli.analyze_flags import (
     discretisation_flags,
     discretisation_options,
 )
-from faultnet.cli.analyze_output import Output, Table, json_number, margin, progress_bar
+from faultnet.cli.analyze_output import Output, Table, json_number, progress_bar
 from faultnet.cli.analyze_times import parse_times
-from faultnet.cli.console import Outcome
+from faultnet.cli.console import Outcome, plus_minus
 from faultnet.cli.max_probability import hold_to_limit, top_estimates
 from faultnet.model.answers import METHODS, Analysis, CutSets, Importance, Progress
 from faultnet.model.estimate import Estimate
@@ -36,7 +36,7 @@ from faultnet.model.graph import FailureModel
 )
 @click.option(
     "--method",
-    type=click.Choice(METHODS, case_sensitive=False),
+    type=shared.one_of(*METHODS),
     default="auto",
     help="For the top probability. Default: the best for each part.",
 )
@@ -137,7 +137,8 @@ def _describe_top(out: Output, analysis: Analysis) -> None:
     given = ", given the evidence" if _has_evidence(analysis) else ""
     out.say(f"Top event {analysis.top}: {analysis.measure} at time {analysis.time:g}{given}")
     exact = "" if analysis.error or "exact" in analysis.method else "exact, "
-    out.say(f"  {analysis.probability:.9g}{margin(analysis.error)}  ({exact}by {analysis.method})")
+    figure = f"{analysis.probability:.9g}{plus_minus(analysis.error)}"
+    out.say(f"  {figure}  ({exact}by {analysis.method})")
 
 
 def _describe_curve(out: Output, analysis: Analysis) -> None:

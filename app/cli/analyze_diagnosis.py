@@ -6,7 +6,8 @@ import math
 from dataclasses import asdict
 from typing import Any
 
-from faultnet.cli.analyze_output import Cell, Output, Table, margin
+from faultnet.cli.analyze_output import Cell, Output, Table
+from faultnet.cli.console import plus_minus
 from faultnet.model.diagnosis import Belief, Diagnosis, Outcome, Posterior
 
 _MOST_COLUMNS = 8
@@ -147,7 +148,9 @@ def _joint_columns(beliefs: tuple[Belief, ...]) -> Table:
     columns = (" ".join(outcome.states.values()) for outcome in outcomes)
     rows = [(belief.time, *(each.probability for each in belief.joint)) for belief in beliefs]
     error = max(each.error for belief in beliefs for each in belief.joint)
-    title = f"Joint states of {', '.join(outcomes[0].states)}{margin(error, ', each')}"
+    title = f"Joint states of {', '.join(outcomes[0].states)}"
+    if error:
+        title += f", each{plus_minus(error)}"
     return Table(title, ("time", *columns), rows)
 
 
@@ -157,6 +160,6 @@ def _explanation(outcome: Outcome, as_csv: bool) -> Table:
         rows = [(name, state, outcome.probability, outcome.error) for name, state in listed]
         return Table("", ("explanation", "state", "probability", "error"), rows)
     rest = "all else is ok" if outcome.states else "everything is ok"
-    probability = f"{outcome.probability:.6g}{margin(outcome.error)}"
+    probability = f"{outcome.probability:.6g}{plus_minus(outcome.error)}"
     title = f"Most probable explanation, with probability {probability} ({rest})"
     return Table(title, ("name", "state"), list(outcome.states.items()))

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any, TypedDict, TypeVar
+from typing import TypedDict
 
 import click
 
 from faultnet.analyzer import DiagnosisOptions, wants_diagnosis
-from faultnet.cli.flags import Flags
+from faultnet.cli.flags import Flags, one_of, together
 from faultnet.model.diagnosis import INFERENCES
 from faultnet.model.graph import FailureModel
 from faultnet.model.options import NetKind, Ties
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-_DIAGNOSIS_FLAGS = (
+diagnosis_flags = together(
     click.option(
         "--observe",
         multiple=True,
@@ -37,7 +34,7 @@ _DIAGNOSIS_FLAGS = (
     click.option("--smooth", is_flag=True, help="At each time of --at, use later evidence too."),
     click.option(
         "--inference",
-        type=click.Choice(INFERENCES, case_sensitive=False),
+        type=one_of(*INFERENCES),
         default="auto",
         help="For a diagnosis. Default: exact where that fits, else particles.",
     ),
@@ -52,17 +49,15 @@ _DIAGNOSIS_FLAGS = (
     click.option("--seed", type=int, default=0, metavar="N", help="For the particles."),
 )
 
-_DISCRETISATION_FLAGS = (
+discretisation_flags = together(
     click.option(
         "--net",
-        type=click.Choice(("interval", "2tbn"), case_sensitive=False),
+        type=one_of("interval", "2tbn"),
         help="Answer from this net, and not in continuous time.",
     ),
     click.option("--intervals", type=int, metavar="N", help="Answer from a net of N intervals."),
     click.option("--step", type=float, metavar="DT", help="Answer from a 2tbn with this step."),
-    click.option(
-        "--ties", type=click.Choice(("split", "whole"), case_sensitive=False), help="In that net."
-    ),
+    click.option("--ties", type=one_of("split", "whole"), help="In that net."),
     click.option("--exact", is_flag=True, help="Stay in continuous time, whatever the net."),
     click.option("--timed", is_flag=True, help="As for translate. It changes no answer."),
 )
@@ -73,18 +68,6 @@ class DiscretisationOptions(TypedDict, total=False):
     intervals: int | None
     step: float | None
     ties: Ties | None
-
-
-def diagnosis_flags(command: Function) -> Function:
-    for flag in reversed(_DIAGNOSIS_FLAGS):
-        command = flag(command)
-    return command
-
-
-def discretisation_flags(command: Function) -> Function:
-    for flag in reversed(_DISCRETISATION_FLAGS):
-        command = flag(command)
-    return command
 
 
 def diagnosis_options(flags: Flags, model: FailureModel) -> DiagnosisOptions:

@@ -59,10 +59,6 @@ class Output(Console):
         super().finish()
 
 
-def margin(error: float, lead: str = "") -> str:
-    return f"{lead} +/- {error:.1e}" if error else ""
-
-
 def json_number(value: float) -> float | str | None:
     """JSON has no infinity and no NaN. Python's float() and JavaScript's Number() read the text."""
     if math.isnan(value):

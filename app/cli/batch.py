@@ -23,7 +23,7 @@ from faultnet.cli.console import Console, Outcome, worst
 from faultnet.cli.format_name import FormatName
 from faultnet.exporters.formats import FORMATS, format_named
 from faultnet.files import write_atomically
-from faultnet.model.diagnostics import InputError
+from faultnet.model.diagnostics import InputError, counted
 from faultnet.model.interrupts import cleaning_up
 
 _OUTCOMES: dict[Status, Outcome] = {
@@ -173,7 +173,7 @@ def _summarise(
     write_atomically(path, [json.dumps(summary, indent=2), "\n"])
     counts: dict[Status, int] = summary["counts"]
     tally = ", ".join(f"{n:,} {_in_words(status)}" for status, n in counts.items() if n)
-    console.say(f"{len(results):,} model{'s' * (len(results) > 1)}: {tally}")
+    console.say(f"{counted(len(results), 'model')}: {tally}")
     if skipped:
         console.say(f"Files passed over for their extension: {len(skipped):,}")
     console.say(f"Wrote {path}")

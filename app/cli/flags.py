@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -12,9 +13,10 @@ import click
 from faultnet import api
 from faultnet.cli.format_name import FormatName
 from faultnet.exporters.formats import FORMATS as OUTPUT_FORMATS
+from faultnet.files import write_atomically, write_text
 from faultnet.importers.formats import FORMATS as INPUT_FORMATS
 from faultnet.model.diagnostics import InputError
-from faultnet.model.graph import FailureModel
+from faultnet.model.graph import FailureModel, SourceFile
 from faultnet.model.options import DEFAULT_INTERVALS, DEFAULT_STEPS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -22,7 +24,7 @@ Flags = dict[str, Any]
 SETTINGS = {"help_option_names": ["-h", "--help"]}
 
 
-def _together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
+def together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Function]:
     def apply(function: Function) -> Function:
         for decorator in reversed(decorators):
             function = decorator(function)
@@ -31,7 +33,7 @@ def _together(*decorators: Callable[[Any], Any]) -> Callable[[Function], Functio
     return apply
 
 
-def _one_of(*choices: str) -> click.Choice[str]:
+def one_of(*choices: str) -> click.Choice[str]:
     return click.Choice(choices, case_sensitive=False)
 
 
@@ -56,7 +58,7 @@ time_flag = click.option(
     help="The mission time. Else the file's; else 1 for Galileo and 8760 for the rest.",
 )
 
-model_flags = _together(
+model_flags = together(
     click.option(
         "--from",
         "format",
@@ -96,11 +98,11 @@ model_flags = _together(
     ),
 )
 
-net_flags = _together(
+net_flags = together(
     time_flag,
     click.option(
         "--net",
-        type=_one_of("interval", "2tbn"),
+        type=one_of("interval", "2tbn"),
         help="Default: interval, but 2tbn (two slices) for repair, components or --step.",
     ),
     click.option(
@@ -123,7 +125,7 @@ net_flags = _together(
     ),
     click.option(
         "--ties",
-        type=_one_of("split", "whole"),
+        type=one_of("split", "whole"),
         help="Failures in one interval are put in order (split, the default) or simultaneous.",
     ),
     _switch("--timed", "Give every node interval states."),
@@ -137,7 +139,7 @@ net_flags = _together(
     ),
     click.option(
         "--keep",
-        type=_one_of("all", "top"),
+        type=one_of("all", "top"),
         help="top lets a static net drop its gates, if that helps to solve it. Default: all.",
     ),
 )
@@ -149,7 +151,7 @@ def _probability(_: click.Context, __: click.Parameter, value: float | None) -> 
     return value
 
 
-pipeline_flags = _together(
+pipeline_flags = together(
     click.option("--strict", is_flag=True, help="Turn warnings into errors."),
     click.option(
         "--max-probability",
@@ -220,6 +222,14 @@ def output_path(output: str | None, first_input: str, extension: str) -> Path | 
         return Path(output)
     stem = "stdin" if first_input == "-" else Path(first_input).absolute().stem
     return Path(output or ".", stem + extension)
+
+
+def write_output(path: Path | None, pieces: Iterable[str], inputs: Iterable[SourceFile]) -> None:
+    """To what `output_path` gave."""
+    if path:
+        write_atomically(path, pieces, inputs)
+    else:
+        write_text(sys.stdout.buffer, pieces)
 
 
 def _assignments(texts: tuple[str, ...]) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,7 +15,6 @@ from faultnet.cli.analyze_output import progress_bar
 from faultnet.cli.analyze_times import parse_times
 from faultnet.cli.console import VERDICT_OUTCOMES, Console, Outcome, plus_minus, worst
 from faultnet.cli.max_probability import hold_to_limit, standing_of
-from faultnet.files import write_atomically, write_text
 from faultnet.model.diagnostics import Diagnostic, InputError
 from faultnet.model.estimate import Estimate
 
@@ -73,10 +71,7 @@ def report_command(output: str | None, **flags: Any) -> Outcome:
     answer = report.answer or _ANYTHING
     if (limit := flags["max_probability"]) is not None:
         report = replace(report, limit=(limit, standing_of([answer], limit)))
-    if path:
-        write_atomically(path, write(report), report.sources)
-    else:
-        write_text(sys.stdout.buffer, write(report))
+    shared.write_output(path, write(report), report.sources)
     _describe(console, report, path)
     outcome = VERDICT_OUTCOMES[report.verdict]
     if limit is not None:

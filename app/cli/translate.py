@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,10 +14,8 @@ from faultnet.cli.console import Console, Outcome, worst
 from faultnet.cli.max_probability import hold_to_limit, top_estimates
 from faultnet.cli.summaries import describe_check, describe_network
 from faultnet.exporters.formats import FORMATS, OutputFormat, format_for, format_named
-from faultnet.files import write_text
 from faultnet.model.diagnostics import Diagnostic, InputError, Position, counted, listing
 from faultnet.model.graph import FailureModel
-from faultnet.model.network import Network
 from faultnet.model.options import mission_time
 
 _EXAMPLES = """\b
@@ -71,7 +68,7 @@ def translate_command(to: str | None, output: str | None, check: bool, **flags: 
             # The check has warnings of its own, and a refusal must leave no file.
             result = api.check_copy(model, network, entry)
             console.warn(result.warnings)
-        _write(network, path, entry)
+        shared.write_output(path, entry.write(network), network.sources)
         tops = [entry.top_name(network.led_by(top)) for top in network.tops]
         describe_network(console, network, tops, f"Wrote {path or 'the net'}")
         if check and path and path.is_file():
@@ -106,13 +103,6 @@ def _misleading_name(path: Path | None, entry: OutputFormat) -> list[Diagnostic]
     return [Diagnostic("notice", message, Position(str(path)), f"end it with {entry.extension}")]
 
 
-def _write(subject: Network | FailureModel, path: Path | None, entry: OutputFormat) -> None:
-    if path:
-        api.save(subject, path, entry.name)
-    else:
-        write_text(sys.stdout.buffer, entry.write(subject))
-
-
 def _write_tree(
     console: Console,
     model: FailureModel,
@@ -124,9 +114,9 @@ def _write_tree(
         raise InputError(f"{entry.name} holds a tree, which has no use for {', '.join(unused)}")
     if (time := options.get("time")) is not None:
         model = replace(model, mission_time=time)
-    entry.write(model)  # This logs the writer's warnings, which --strict must see first.
+    pieces = entry.write(model)  # This logs the writer's warnings, which --strict must see first.
     console.warn(model.log)
-    _write(model, path, entry)
+    shared.write_output(path, pieces, model.sources)
     tops = f"{'tops' if model.other_tops else 'top'} {listing(model.tops)}"
     console.say(f"Wrote {path or 'the tree'}: {counted(len(model.elements), 'element')}, {tops}")
     console.facts.update(top=model.top, time=model.mission_time, nodes=len(model.elements))
