@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from faultnet.analysis.diagnosis.inquiry import Answer, Explanation, Query, UnexplainedError
-from faultnet.analysis.logs import log_sum
+from faultnet.analysis.logs import log, log_sum
 from faultnet.model.diagnostics import LimitError
 from faultnet.model.laws import Floats
 
@@ -63,8 +63,7 @@ class Tally:
         if query.explained:
             rows = np.column_stack([kept[name] for name in query.explained])
             keys, index = np.unique(rows.view(f"V{rows[0].nbytes}").ravel(), return_inverse=True)
-            with np.errstate(divide="ignore"):
-                logs = np.log(np.bincount(index, weights)) + total
+            logs = log(np.bincount(index, weights)) + total
             for key, weight in zip(keys.tolist(), logs.tolist(), strict=True):
                 self._outcomes[key] = np.logaddexp(self._outcomes.get(key, -np.inf), weight)
 
