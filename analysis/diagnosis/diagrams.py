@@ -143,9 +143,10 @@ class _Given:
         model = self._copies.model
         states: dict[str, Row] = {}
         asked = {name: self._copies.at(name, self._time) for name in query.names}
+        idle = np.random.default_rng()  # A gate draws nothing.
         for name in below(model, asked.values()):
             if isinstance(model[name], Gate):
-                states[name] = evaluate(model, model[name], states, runs, np.random.default_rng())
+                states[name] = evaluate(model, model[name], states, runs, idle)
             elif name in self._term_of:
                 states[name] = drawn[self._term_of[name]]
             else:
