@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from faultnet.importers.csv_table import Cell, Table, column_key, read_table
 from faultnet.importers.formats import is_side_file
+from faultnet.importers.mission_time import set_mission_time
 from faultnet.importers.request import Overrides
 from faultnet.importers.source import Source
 from faultnet.model.diagnostics import Log, Position, Suggestions
@@ -174,8 +175,9 @@ def _read_yaml(source: Source, model: FailureModel) -> list[Entry]:
     entries = []
     for document in load(source, model.log):
         sections = document.fields("a side file", ("mission_time", "events", "gates"))
-        if "mission_time" in sections:
-            model.mission_time = sections["mission_time"].number("the mission time")
+        stated = sections.get("mission_time")
+        if stated is not None and (time := stated.number("the mission time")) is not None:
+            set_mission_time(model, time, stated.position)
         parameters = Parameters(mission_time=model.mission_time)
         for name, key, node in (
             sections["events"].entries("'events'") if "events" in sections else ()
