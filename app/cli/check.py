@@ -48,7 +48,7 @@ Examples:
 def check_command(to: str | None, path: Path | None, **flags: Any) -> Outcome:
     """Solve a written net, and compare it with an answer computed from the model.
 
-    FILE is the model. Without --network, it is translated and a temporary file is checked.
+    FILE is the model. Without --network, it is translated and a written copy is checked.
     """
     console = Console(flags["as_json"], strict=flags["strict"])
     header = read_header(path) if path else None
