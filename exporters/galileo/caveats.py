@@ -21,7 +21,7 @@ from faultnet.model.elements import (
 )
 from faultnet.model.influence import below
 from faultnet.model.laws import Erlang, Fixed, Lognormal, Weibull
-from faultnet.model.spares import is_spare_gate, spare_modules
+from faultnet.model.spares import SpareModules, is_spare_gate, spare_modules
 
 Caveats = Iterator[tuple[str, Remark]]
 
@@ -29,15 +29,19 @@ _HINT = "faultnet reads the file to the same probability as the model"
 
 
 def storm_caveats(draft: Draft) -> Caveats:
-    for name, what in _unread(draft):
+    modules = spare_modules(draft.model)
+    for name, what in _unread(draft, modules):
         yield name, (f"Storm does not solve a file with {what}", _HINT)
     if not draft.model.has_repair:
-        for name, why in chain(_misread(draft), _misread_sharing(draft)):
+        instants = Instants(draft.model)
+        for name, why in chain(
+            _misread(draft, modules, instants), _misread_sharing(draft, modules, instants)
+        ):
             yield name, (f"Storm's answer may differ, as {why}", _HINT)
 
 
-def _unread(draft: Draft) -> Iterator[tuple[str, str]]:
-    model, modules = draft.model, spare_modules(draft.model)
+def _unread(draft: Draft, modules: SpareModules) -> Iterator[tuple[str, str]]:
+    model = draft.model
     for element in model.elements.values():
         match element:
             case BasicEvent() if element.repair_rate:
@@ -56,9 +60,9 @@ def _unread(draft: Draft) -> Iterator[tuple[str, str]]:
                     yield name, "a primary that holds an event which is certain"
 
 
-def _misread(draft: Draft) -> Iterator[tuple[str, str]]:
-    model, modules = draft.model, spare_modules(draft.model)
-    instants, restricted, hidden = Instants(model), draft.restricted(), sleepers(model)
+def _misread(draft: Draft, modules: SpareModules, instants: Instants) -> Iterator[tuple[str, str]]:
+    model = draft.model
+    restricted, hidden = draft.restricted(), sleepers(model)
     in_turn = "it lets simultaneous failures happen one after another"
     for element in model.elements.values():
         name = element.name
@@ -78,8 +82,9 @@ def _misread(draft: Draft) -> Iterator[tuple[str, str]]:
             yield name, "it keeps a spare awake that also feeds an ordinary gate"
 
 
-def _misread_sharing(draft: Draft) -> Iterator[tuple[str, str]]:
-    modules, instants = spare_modules(draft.model), Instants(draft.model)
+def _misread_sharing(
+    draft: Draft, modules: SpareModules, instants: Instants
+) -> Iterator[tuple[str, str]]:
     rivals = (gate for gates in modules.users.values() if len(gates) > 1 for gate in gates)
     contested = set(below(draft.model, (gate.name for gate in rivals)))
     for cause in forcing_dependencies(draft):
