@@ -361,3 +361,10 @@ def test_a_gaphor_link_that_no_diagram_shows_gets_a_warning():
 
     assert "between 'a', 'h' is on no diagram" in log_with_drawn(NESTED_LINKS)
     assert "no diagram" not in log_with_drawn(NESTED_LINKS + " a>h")
+
+
+def test_side_files_that_disagree_on_the_mission_time_are_refused():
+    sources = [Source(f"{time}.yml", f"mission_time: {time}".encode()) for time in (10, 1000)]
+    sources.append(Source("model", gaphor_3(NESTED, NESTED_LINKS).encode()))
+    with pytest.raises(InputError, match=r"1000\.yml:1.*is 1000 here, but 10 before"):
+        import_model(sources, Request(default_probability=0))
