@@ -134,8 +134,7 @@ def _remembering_dependents(
     if dependency.kind is DependencyKind.FDEP:
         # An event stays failed once its trigger has recovered; a gate does not.
         return [d for d in dependency.dependents if recovers and isinstance(model[d], BasicEvent)]
-    persistent = dependency.kind is DependencyKind.PDEP_PERSISTENT
-    return dependency.dependents if recovers or persistent else ()
+    return dependency.dependents if recovers or not dependency.forces else ()
 
 
 def _group(part: FailureModel) -> Group:

@@ -125,7 +125,7 @@ class Layout:
             if not isinstance(dependency := self.model[name], Dependency):
                 continue
             acting = self.accelerators
-            if dependency.kind is not DependencyKind.PDEP_PERSISTENT:
+            if dependency.forces:
                 acting = self.forcers
                 (self.late if dependency.trigger in fickle else self.prompt).append(dependency)
             for dependent in dict.fromkeys(dependency.dependents):

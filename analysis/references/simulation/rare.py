@@ -21,7 +21,6 @@ from faultnet.model.elements import (
     NEGATING_KINDS,
     BasicEvent,
     Dependency,
-    DependencyKind,
     Element,
     Gate,
     GateKind,
@@ -77,10 +76,10 @@ def _possibilities(model: FailureModel, time: float) -> tuple[FailureModel, dict
     factors: dict[str, list[float]] = {}
     for dependency in model.all_of(Dependency):
         for name in dict.fromkeys(dependency.dependents):
-            if dependency.kind is DependencyKind.PDEP_PERSISTENT:
-                factors.setdefault(name, []).append(max(dependency.factor, 1.0))
-            else:
+            if dependency.forces:
                 triggers.setdefault(name, []).append(dependency.trigger)
+            else:
+                factors.setdefault(name, []).append(max(dependency.factor, 1.0))
 
     def add(element: Element) -> str:
         return logic.add(replace(element, name=logic.unused_name(element.name)))
