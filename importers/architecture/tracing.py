@@ -141,13 +141,15 @@ class _Tracer:
                     message = f"the common cause '{name}' affects no component"
                     hint = "list what it affects, or name it in a component's logic"
                     self._log.warn(message, cause.event.position, hint)
+        if not self._architecture.warns_of_idle_events:
+            return
         idle = {
             name: event.position
             for instance in self._instances
             for local, event in instance.component.events.items()
             if (name := dotted(instance.path, local)) not in used
         }
-        if idle and self._architecture.warns_of_idle_events:
+        if idle:
             message = f"no logic names {listing(idle)}, so each has no effect"
             self._log.warn(message, next(iter(idle.values())), "name it in an output's deviation")
 
