@@ -74,10 +74,11 @@ def _sequences(trees: EventTrees, walker: Walker) -> list[_Sequence]:
         paths = walker.paths_from(start)
         for tree in trees.trees.values():
             for name, node in tree.sequences.items():
+                if node not in paths:
+                    continue
                 prefixes = ("", f"{start.name}.", f"{tree.name}.", f"{start.name}.{tree.name}.")
                 spellings = tuple(dict.fromkeys(prefix + name for prefix in prefixes))
-                if node in paths:
-                    sequences.append(_Sequence(start, node, paths[node], spellings))
+                sequences.append(_Sequence(start, node, paths[node], spellings))
     return sequences
 
 
