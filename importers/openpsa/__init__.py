@@ -53,14 +53,14 @@ def read(sources: Sequence[Source], request: Request) -> FailureModel:
 
 def _may_want_sequence(model: FailureModel, definitions: Definitions, request: Request) -> bool:
     """A fault tree can be the top even where the event trees beside it cannot be read."""
+    if request.all_tops or not request.tops:
+        return bool(definitions.other_layers)
     names = {
         part.value("name")
         for node in definitions.other_layers
         for part in node.children
         if part.name == "define-sequence"
     }
-    if request.all_tops or not request.tops:
-        return bool(definitions.other_layers)
     return any(
         top in names or (top not in model and top not in model.aliases) for top in request.tops
     )
