@@ -1,6 +1,5 @@
 """What the AADL grammar passes over, how the root and top are chosen, and what is refused."""
 
-import random
 import re
 
 import pytest
@@ -20,9 +19,9 @@ from aadl_models import (
 )
 from faultnet.importers import import_model
 from faultnet.importers.source import Source
-from faultnet.model.diagnostics import FaultnetError, InputError, LimitError
+from faultnet.model.diagnostics import InputError, LimitError
 from faultnet.model.elements import BasicEvent
-from support import EXAMPLES, read_text
+from support import read_text
 
 CLUTTER = """
 with Base_Types, SEI; -- a comment with " and {**
@@ -216,16 +215,3 @@ def test_a_syntax_error_has_its_line_and_column():
 def test_limits(body):
     with pytest.raises(LimitError):
         read(UNIT, top_of(body))
-
-
-def test_a_damaged_file_never_gives_a_traceback():
-    words = re.findall(r"\w+|\s+|.", (EXAMPLES / "redundant_pumps.aadl").read_text())
-    generator, refused = random.Random(0), 0
-    for _ in range(150):
-        damaged = list(words)
-        damaged[generator.randrange(len(words))] = generator.choice(["", *words])
-        try:
-            read_text("".join(damaged), "model.aadl")
-        except FaultnetError:
-            refused += 1
-    assert 50 < refused < 150

@@ -19,7 +19,7 @@ from faultnet.exporters.formats import format_named
 from faultnet.importers.observations import read_observations
 from faultnet.model.diagnostics import FaultnetError, Log
 from input_samples import SAMPLES, read_sample
-from support import EXAMPLES
+from support import EXAMPLES, read_text
 
 MUTANTS = int(os.environ.get("FAULTNET_FUZZ", "40"))
 
@@ -90,6 +90,23 @@ def translated(model):
 @pytest.mark.parametrize("name", SAMPLES)
 def test_models(name):
     survive(SAMPLES[name].encode(), name, lambda data: translated(read_sample(name, data)))
+
+
+@pytest.mark.parametrize(
+    ("name", "tries", "floor"),
+    [("redundant_pumps.aadl", 150, 50), ("redundant_pumps.sysml", 100, 25)],
+)
+def test_a_damaged_file_never_gives_a_traceback(name, tries, floor):
+    words = re.findall(r"\w+|\s+|.", SAMPLES[name])
+    generator, refused = random.Random(0), 0
+    for _ in range(tries):
+        damaged = list(words)
+        damaged[generator.randrange(len(words))] = generator.choice(["", *words])
+        try:
+            read_text("".join(damaged), name)
+        except FaultnetError:
+            refused += 1
+    assert floor < refused < tries
 
 
 def test_archives():

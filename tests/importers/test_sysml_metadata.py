@@ -1,13 +1,12 @@
 """SysML v2 with the FailureLogic library. Expected values are closed forms."""
 
-import random
 import re
 
 import pytest
 
 from faultnet.importers import import_model
 from faultnet.importers.source import Source
-from faultnet.model.diagnostics import FaultnetError, InputError, LimitError
+from faultnet.model.diagnostics import InputError, LimitError
 from faultnet.model.laws import Exponential, Fixed, Weibull
 from solving import top_probability
 from support import EXAMPLES, messages, read_files, read_text
@@ -279,19 +278,6 @@ def test_a_note_runs_to_its_close_or_else_to_the_end_of_its_line(note, expected,
     model = read(plant(f"part p : Tank {{ {note} }}"))
     assert top_probability(model) == close(expected)
     assert ("hides everything down to" in messages(model.log)) == warns
-
-
-def test_a_damaged_file_never_gives_a_traceback():
-    words = re.findall(r"\w+|\s+|.", (EXAMPLES / "redundant_pumps.sysml").read_text())
-    generator, refused = random.Random(0), 0
-    for _ in range(100):
-        damaged = list(words)
-        damaged[generator.randrange(len(words))] = generator.choice(["", *words])
-        try:
-            read_text("".join(damaged), "m.sysml")
-        except FaultnetError:
-            refused += 1
-    assert 25 < refused < 100
 
 
 def test_two_redefinitions_of_one_value_are_refused():
