@@ -1,8 +1,6 @@
 """Expected values are closed forms, or SCRAM's."""
 
 import math
-import subprocess
-from xml.etree import ElementTree
 
 import pytest
 
@@ -12,6 +10,7 @@ from faultnet.importers.openpsa import paths
 from faultnet.model.diagnostics import InputError, LimitError
 from faultnet.model.elements import Gate, GateKind
 from openpsa_text import define, ref, tag
+from other_tools import scram_results
 from random_event_trees import random_event_trees
 from support import EXAMPLES, corpus_rows, messages, needs_scram, read_files, read_text
 
@@ -67,11 +66,6 @@ def chances(model, time=8760):
     return {top: both[1] for top, both in solve_logic(model, time, model.tops).items()}
 
 
-def scram(path):
-    command = ["scram", "--bdd", "--probability", "true", "--limit-order", "1", str(path)]
-    return ElementTree.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
-
-
 def test_the_example_shares_the_bus():
     model = read_files(EXAMPLES / "tank_leak.xml", all_tops=True)
     release = 0.001 + 0.999 * 0.02 * 0.05
@@ -85,7 +79,7 @@ def test_random_trees_agree_with_scram(seed, tmp_path):
     (path := tmp_path / "model.xml").write_text(random_event_trees(seed))
     expected = {
         f"{initiator.get('name')}.{sequence.get('name')}": float(sequence.get("value"))
-        for initiator in scram(path).findall("results/initiating-event")
+        for initiator in scram_results(path, "--limit-order", "1").findall("initiating-event")
         for sequence in initiator
     }
     expected = {name: value for name, value in expected.items() if value <= 1}
