@@ -244,3 +244,10 @@ def states_of(element: Element) -> tuple[str, ...]:
 def operands_of(element: Element) -> tuple[str, ...]:
     """The variables from which the element's value is computed at the same instant."""
     return element.references if isinstance(element, Gate | TableGate | StateEvent) else ()
+
+
+def inputs_needed(gate: Gate) -> int:
+    """The fewest failed inputs with which a coherent or an order gate can occur."""
+    if gate.kind in (GateKind.OR, GateKind.POR):
+        return 1
+    return gate.minimum if gate.kind is GateKind.VOTE else len(gate.inputs)

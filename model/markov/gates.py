@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from faultnet.model.elements import Gate, GateKind, StateEvent, TableGate, states_of
+from faultnet.model.elements import Gate, GateKind, StateEvent, TableGate, inputs_needed, states_of
 from faultnet.model.markov.layout import Layout, Mask, States
 
 
@@ -54,8 +54,7 @@ def _look_up(layout: Layout, table: TableGate, now: States) -> States:
 
 
 def _count(layout: Layout, gate: Gate, before: States, now: States) -> Mask:
-    needed = {GateKind.OR: 1, GateKind.AND: len(gate.inputs)}.get(gate.kind, gate.minimum)
-    holds: Mask = _inputs(layout, gate, now).sum(axis=0, dtype=np.int32) >= needed
+    holds: Mask = _inputs(layout, gate, now).sum(axis=0, dtype=np.int32) >= inputs_needed(gate)
     return holds
 
 

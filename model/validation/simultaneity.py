@@ -17,6 +17,7 @@ from faultnet.model.elements import (
     GateKind,
     Restriction,
     RestrictionKind,
+    inputs_needed,
     operands_of,
 )
 from faultnet.model.graph import FailureModel
@@ -112,7 +113,7 @@ def _warn_of_order_at_start(model: FailureModel, log: Log) -> None:
     for name in postorder((gate.name for gate in gates), lambda name: operands_of(model[name])):
         element = model[name]
         if isinstance(element, Gate) and element.inputs:
-            if sum(used in at_start for used in element.inputs) >= _inputs_needed(element):
+            if sum(used in at_start for used in element.inputs) >= inputs_needed(element):
                 at_start.add(name)
         elif 0 < _chance_at_start(element) < 1:
             at_start.add(name)
@@ -126,12 +127,6 @@ def _warn_of_order_at_start(model: FailureModel, log: Log) -> None:
                 gate.position,
                 f"a tie at the start {ties} as in order here; give rates if the order matters",
             )
-
-
-def _inputs_needed(gate: Gate) -> int:
-    if gate.kind in (GateKind.OR, GateKind.POR):
-        return 1
-    return gate.minimum if gate.kind is GateKind.VOTE else len(gate.inputs)
 
 
 def _may_all_coincide(model: FailureModel, causes: _Causes, gate: Gate) -> bool:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from faultnet.model.diagnostics import LimitError
-from faultnet.model.elements import COHERENT_KINDS, Gate, GateKind
+from faultnet.model.elements import COHERENT_KINDS, Gate, inputs_needed
 from faultnet.model.graph import FailureModel
 from faultnet.model.laws import Floats
 from faultnet.model.markov.joint import Joint
@@ -59,7 +59,7 @@ def _counts(logic: FailureModel, users: list[str], size: int) -> range:
     ends = []
     for gate in map(logic.__getitem__, users):
         assert isinstance(gate, Gate)
-        needed = {GateKind.OR: 1, GateKind.AND: len(gate.inputs)}.get(gate.kind, gate.minimum)
+        needed = inputs_needed(gate)
         others = len(gate.inputs) - size
         ends += [max(needed - others - 1, 0), min(needed, size)]
     return range(min(*ends, size), min(max(ends), size) + 1)
