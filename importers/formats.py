@@ -130,6 +130,8 @@ format_named = FORMATS.named
 WITHOUT_ROOTS = (OPENPSA, STORM_JSON, GALILEO, YAML, HIPHOPS)
 """The formats whose files are one whole model, in which --root can choose nothing."""
 
+SIDE_EXTENSIONS = (".csv", ".tsv", ".yaml", ".yml")
+
 _XML_ROOT = re.compile(
     r"\s*+(?:<\?.*?\?>\s*+|<!--.*?-->\s*+|<!DOCTYPE[^\[>]*+(?:\[.*?\]\s*+)?>\s*+)*+"
     r"<(?:[\w.-]+:)?([\w.-]+)",
@@ -139,7 +141,7 @@ _XML_ROOT = re.compile(
 
 def is_side_file(source: Source) -> bool:
     """Whether the file gives numbers, if it comes with a model that takes side files."""
-    return source.suffix in (".csv", ".tsv", ".yaml", ".yml")
+    return source.suffix in SIDE_EXTENSIONS
 
 
 def detect(source: Source) -> InputFormat:

@@ -11,13 +11,12 @@ from itertools import chain, count
 from pathlib import Path
 
 from faultnet.importers.folders import files_below, real, require_within
-from faultnet.importers.formats import FORMATS, format_named
+from faultnet.importers.formats import FORMATS, SIDE_EXTENSIONS, format_named
 from faultnet.importers.source import Source
 from faultnet.model.diagnostics import FaultnetError, InputError, Position
 
 SUMMARY_NAME = "summary.json"
 
-_SIDE_EXTENSIONS = (".csv", ".tsv", ".yaml", ".yml")
 _YAML_MODEL = re.compile(r"(?m)^(?:top|gates|components|architecture|reliability_graph)\s*:")
 _SUMMARY = re.compile(r'\{\s*"summary":')
 
@@ -104,7 +103,7 @@ def _side_files(model: Path, allow_outside: bool) -> list[Path]:
     suffix = model.suffix.lower()
     if not any(entry.takes_side_files and suffix in entry.extensions for entry in FORMATS.values()):
         return []
-    beside = (model.with_suffix(extension) for extension in _SIDE_EXTENSIONS)
+    beside = (model.with_suffix(extension) for extension in SIDE_EXTENSIONS)
     found = list(filter(os.path.lexists, beside))
     if not allow_outside:
         for path in found:
